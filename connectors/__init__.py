@@ -1,0 +1,1 @@
+"""The edges: message schemas, Kafka clients, files, the synthetic fleet, Prometheus."""

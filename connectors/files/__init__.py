@@ -1,0 +1,1 @@
+"""Recordings and spreadsheets, read and written."""

@@ -1,0 +1,39 @@
+"""A change of an alert."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import Field
+
+from connectors.messages.record import Record
+
+Severity = Literal["info", "warning", "critical"]
+SEVERITY_RANK: dict[Severity, int] = {"info": 0, "warning": 1, "critical": 2}
+
+
+class Alert(Record):
+    """One step of an episode, which fires once, may escalate, and resolves."""
+
+    id: str
+    """The same for the whole episode."""
+    sequence: int = 0
+    """Counts the episode's changes; a redelivered change repeats its `id` and `sequence`."""
+    kind: str
+    subject: str = ""
+    """What on the vehicle, class or depot the alert is about."""
+    state: Literal["firing", "resolved"]
+    severity: Severity
+    vehicle: str | None
+    """Null on an alert about a whole class or depot."""
+    time: datetime | None
+    """Of the reading that caused the change; null if that was undated."""
+    since: datetime | None = None
+    """When the episode began."""
+    summary: str
+    evidence: dict[str, Any] = Field(default_factory=dict)
+    vehicle_class: str | None = None
+    depot: str | None = None
+    axle: int | None = None
+    component: str | None = None
+    """The part likely to need work."""
+    help_url: str | None = None

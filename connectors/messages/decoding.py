@@ -1,0 +1,80 @@
+"""Bytes to input messages: the one decoder behind Kafka, recordings and spreadsheets."""
+
+import re
+from datetime import UTC, datetime, tzinfo
+from typing import Annotated
+
+from pydantic import Field, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from connectors.messages.inputs import Message
+from connectors.messages.rejected import Cause, Refused
+
+MAX_MESSAGE_BYTES = 128 * 1024
+EARLIEST_YEAR = 1950
+LATEST_YEAR = 2200
+
+_validate = TypeAdapter[Message](
+    Annotated[Message, Field(discriminator="type")]
+).validator.validate_json
+_RANGE_ERRORS = {"greater_than_equal", "less_than_equal", "finite_number"}
+_ERRORS_SHOWN = 3
+_DATE_ALONE = re.compile(rb'("time"\s*:\s*"\d{4}-\d\d-\d\d)"')
+
+
+def decode(payload: bytes | None, zone: tzinfo) -> Message:
+    """The message in `payload`, with its time in UTC. Raises `Refused`."""
+    if not payload:
+        raise Refused("malformed", "the record is empty")
+    if len(payload) > MAX_MESSAGE_BYTES:
+        raise Refused("oversize", f"{len(payload):,} bytes; the limit is {MAX_MESSAGE_BYTES:,}")
+    try:
+        message: Message = _validate(payload)
+    except ValidationError as error:
+        # A date alone is ISO 8601 too, though pydantic's strict mode wants a time of day.
+        at_midnight, dates = _DATE_ALONE.subn(rb'\1T00:00:00"', payload)
+        if dates:
+            return decode(at_midnight, zone)
+        raise _refusal(payload, error) from None
+    time = message.time
+    if not EARLIEST_YEAR <= time.year < LATEST_YEAR:
+        raise Refused("implausible", f"time: the year {time.year} is not a measurement's")
+    if time.tzinfo is None:
+        time = time.replace(tzinfo=zone)
+    # Assigning through pydantic would cost as much as the validation.
+    message.__dict__["time"] = time.astimezone(UTC)
+    return message
+
+
+def from_epoch(time_s: float) -> datetime:
+    """Stored state keeps times as seconds since 1970."""
+    return datetime.fromtimestamp(time_s, UTC)
+
+
+def _refusal(payload: bytes, error: ValidationError) -> Refused:
+    details = error.errors(include_url=False, include_context=False)
+    if details[0]["type"] == "json_invalid":
+        try:
+            payload.decode()
+        except UnicodeDecodeError as encoding_error:
+            return Refused("malformed", f"not UTF-8 at byte {encoding_error.start}")
+        return Refused("malformed", details[0]["msg"])
+    out_of_range = all(detail["type"] in _RANGE_ERRORS for detail in details)
+    cause: Cause = "implausible" if out_of_range else "invalid"
+    return Refused(cause, "; ".join(_describe(detail) for detail in details[:_ERRORS_SHOWN]))
+
+
+def _describe(detail: ErrorDetails) -> str:
+    if detail["type"] == "union_tag_not_found":
+        return "type: missing"
+    if detail["type"] == "union_tag_invalid":
+        return f"type: {str(detail['input']['type'])[:60]!r} is not a known message type"
+    place = ".".join(str(part) for part in detail["loc"][1:]) or "message"
+    if detail["type"] == "missing":
+        return f"{place}: missing"
+    if detail["type"] == "string_pattern_mismatch":
+        return f"{place}: holds a control character"
+    found = repr(detail["input"])[:60]
+    if detail["type"] in _RANGE_ERRORS:
+        return f"{place}: {found} is not plausible ({detail['msg'].removeprefix('Input ')})"
+    return f"{place}: {detail['msg'].removeprefix('Input ')}, not {found}"

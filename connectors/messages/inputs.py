@@ -1,0 +1,139 @@
+"""Input messages. The bounds say what is physically possible; service limits are settings."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, with_config
+from typing_extensions import TypedDict
+
+Stream = Literal["wheels", "diagnostics", "events"]
+STREAMS: tuple[Stream, ...] = ("wheels", "diagnostics", "events")
+
+MAX_AXLES = 128
+MAX_ODOMETER_KM = 50_000_000
+
+Name = Annotated[
+    str,
+    StringConstraints(
+        strip_whitespace=True, min_length=1, max_length=128, pattern=r"^[^\x00-\x1f\x7f]*$"
+    ),
+]
+Axle = Annotated[int, Field(ge=1, le=MAX_AXLES)]
+
+
+@with_config(ConfigDict(extra="allow", strict=True, allow_inf_nan=False))
+class WheelValues(TypedDict, total=False):
+    """One wheel's readings. Other keys are kept unchecked, for parameters added by settings."""
+
+    diameter_mm: Annotated[float, Field(ge=250, le=2500)] | None
+    flange_thickness_mm: Annotated[float, Field(ge=5, le=50)] | None
+    flange_height_mm: Annotated[float, Field(ge=10, le=60)] | None
+    qr_mm: Annotated[float, Field(ge=0, le=25)] | None
+    rim_thickness_mm: Annotated[float, Field(ge=5, le=150)] | None
+    hollow_wear_mm: Annotated[float, Field(ge=-2, le=25)] | None
+
+
+WHEEL_PARAMETERS: tuple[str, ...] = tuple(WheelValues.__annotations__)
+
+
+class VehicleMessage(BaseModel):
+    """What every input has."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    vehicle: Name
+    """Text: "0291" is not 291."""
+    time: datetime
+    """ISO 8601; without an offset, in the configured zone."""
+    vehicle_class: Name | None = None
+    depot: Name | None = None
+    odometer_km: Annotated[float, Field(ge=0, le=MAX_ODOMETER_KM)] | None = None
+
+
+class WheelMeasurement(VehicleMessage):
+    """One pass over one wheelset."""
+
+    type: Literal["wheel_measurement"]
+    axle: Axle
+    left: WheelValues | None = None
+    right: WheelValues | None = None
+    back_to_back_mm: Annotated[float, Field(ge=300, le=2000)] | None = None
+    serial: Name | None = None
+    """The wheelset's own number; a new one means that it was changed."""
+    source: Name | None = None
+    """The gauge or wayside station that measured."""
+    undated: bool = False
+    """`time` only orders the readings, and is never shown."""
+
+
+class WheelsetEvent(VehicleMessage):
+    """Work on a wheelset that begins a new trend."""
+
+    type: Literal["wheelset_event"]
+    axle: Axle
+    action: Literal["reprofiled", "replaced"]
+
+
+class Diagnostic(VehicleMessage):
+    """One frame of onboard signals."""
+
+    type: Literal["diagnostic"]
+    signals: dict[str, Any] = Field(default_factory=dict)
+    """Name to number. Any other value is a sensor fault, and the rest of the frame counts."""
+    codes: list[Name | int] = Field(default_factory=list, max_length=256)
+    """Fault codes raised in this frame."""
+
+
+class Failure(VehicleMessage):
+    """A component failed."""
+
+    type: Literal["failure"]
+    component: Name
+    category: Name | None = None
+    position: Name | int | None = None
+    """Which of several like parts."""
+
+
+class Maintenance(VehicleMessage):
+    """A finished depot visit."""
+
+    type: Literal["maintenance"]
+    level: Name
+    replaced: list[Name] = Field(default_factory=list, max_length=256)
+    """Components renewed."""
+
+
+class Status(VehicleMessage):
+    """The vehicle entered a state, such as working or depot repair."""
+
+    type: Literal["status"]
+    state: Name
+
+
+class Retirement(VehicleMessage):
+    """The vehicle has left the fleet: forget it and resolve its alerts."""
+
+    type: Literal["retirement"]
+    stream: Stream
+    """Each input topic keeps its own state, so each needs its own message."""
+
+
+Message = (
+    WheelMeasurement | WheelsetEvent | Diagnostic | Failure | Maintenance | Status | Retirement
+)
+
+_STREAM_OF_TYPE: dict[str, Stream] = {
+    "wheel_measurement": "wheels",
+    "wheelset_event": "wheels",
+    "diagnostic": "diagnostics",
+    "failure": "events",
+    "maintenance": "events",
+    "status": "events",
+}
+
+
+def stream_of(message: Message) -> Stream:
+    """The input topic that a message belongs on."""
+    if message.type == "retirement":
+        return message.stream
+    return _STREAM_OF_TYPE[message.type]

@@ -1,0 +1,67 @@
+"""Refused inputs, kept with their reason so that they can be mended and published again."""
+
+from base64 import b64encode
+from typing import Literal, Self
+
+from typing_extensions import TypedDict
+
+from connectors.messages.record import Record
+
+Cause = Literal["malformed", "invalid", "implausible", "oversize", "late", "future", "limit"]
+
+# Even if every byte needs a six-byte JSON escape, the record fits Kafka's default 1 MB.
+MAX_KEPT_BYTES = 128 * 1024
+
+
+class Refused(Exception):
+    """This input cannot be used. Raised before it has changed any state."""
+
+    def __init__(self, cause: Cause, reason: str) -> None:
+        super().__init__(reason)
+        self.cause: Cause = cause
+        self.reason = reason
+
+
+class Origin(TypedDict, total=False):
+    """A file and line (a spreadsheet's row), or a topic, partition and offset."""
+
+    file: str
+    sheet: str
+    line: int
+    topic: str
+    partition: int
+    offset: int
+
+
+class Rejected(Record):
+    """A refused input."""
+
+    reason: str
+    cause: Cause
+    """The reason's family."""
+    origin: Origin
+    input: str | None
+    """The input itself; null for a Kafka tombstone."""
+    input_encoding: Literal["text", "base64"] = "text"
+    truncated: bool = False
+    """The input was too long to keep whole; it is still at its origin."""
+
+    @classmethod
+    def of(cls, refused: Refused, origin: Origin, payload: bytes | None) -> Self:
+        record = cls(reason=refused.reason, cause=refused.cause, origin=origin, input=None)
+        if payload is not None:
+            record.truncated = len(payload) > MAX_KEPT_BYTES
+            kept = payload[:MAX_KEPT_BYTES]
+            try:
+                record.input = kept.decode()
+            except UnicodeDecodeError:
+                record.input, record.input_encoding = b64encode(kept).decode(), "base64"
+        return record
+
+
+def describe_origin(origin: Origin) -> str:
+    if "topic" in origin:
+        return f"{origin['topic']}[{origin['partition']}] offset {origin['offset']}"
+    sheet = f", sheet {origin['sheet']}" if "sheet" in origin else ""
+    line = f", line {origin['line']}" if "line" in origin else ""
+    return f"{origin['file']}{sheet}{line}"

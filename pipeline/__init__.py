@@ -1,0 +1,1 @@
+"""The wiring: settings, processors, agents, replay, web pages and the command line."""

@@ -1,0 +1,6 @@
+"""`python -m pipeline` is `railwatch`."""
+
+from pipeline.cli.main import main
+
+if __name__ == "__main__":
+    main()

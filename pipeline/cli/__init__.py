@@ -1,0 +1,1 @@
+"""The `railwatch` command. Commands import their work late, so `--help` is instant."""

@@ -1,0 +1,1 @@
+"""The fleet stage: every vehicle's summary in, reliability figures out."""

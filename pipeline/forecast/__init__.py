@@ -1,0 +1,1 @@
+"""The simulator consumer: the fleet as it is in, depot queue forecasts out."""

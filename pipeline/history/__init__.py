@@ -1,0 +1,1 @@
+"""The history processor: failures, maintenance and status in, summaries out."""

@@ -1,0 +1,7 @@
+"""The `[diagnostics]` settings."""
+
+from connectors.options import Options
+
+
+class DiagnosticSettings(Options):
+    """Onboard signals and fault codes."""

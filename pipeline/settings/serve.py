@@ -1,0 +1,7 @@
+"""The `[serve]` settings."""
+
+from connectors.options import Options
+
+
+class ServeSettings(Options):
+    """The dashboard and JSON API."""

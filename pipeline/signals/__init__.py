@@ -1,0 +1,1 @@
+"""The signal processor: onboard diagnostics in, pre-failure alerts out."""

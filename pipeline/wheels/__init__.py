@@ -1,0 +1,1 @@
+"""The wear processor: wheel readings in, remaining lives and wheel alerts out."""
