@@ -1,11 +1,164 @@
-"""A depot's queue forecast."""
+"""A depot's queue forecast. It counts trains: cars grouped by settings, or single vehicles."""
 
-from datetime import datetime
+import datetime as dt
+from typing import Literal
+
+from pydantic import Field
 
 from connectors.messages.record import Record
 
+VisitCause = Literal["planned", "wheels", "predicted", "failure"]
+
+
+class Fan(Record):
+    """A quantity over the replications."""
+
+    p05: float
+    """5% of the replications are at or below this."""
+    p50: float
+    """The median."""
+    p95: float
+    """95% of the replications are at or below this."""
+    mean: float
+    """Means add up over days and causes; quantiles do not."""
+
+
+class Arrivals(Record):
+    """Trains that come in, by what brings them. Work joined to another visit is no arrival."""
+
+    total: Fan
+    """For any cause."""
+    planned: Fan
+    """For a maintenance level."""
+    wheels: Fan
+    """For a wheelset that would not last to a planned visit."""
+    predicted: Fan
+    """For a part with an open alert."""
+    failure: Fan
+    """For an unplanned repair."""
+
+
+class ForecastDay(Record):
+    """One day in the configured zone. Day 0 is what remains of the forecast's own day."""
+
+    day: int
+    """Days after the forecast's own."""
+    date: dt.date | None
+    """Null when the readings are undated."""
+    arrivals: Arrivals
+    """Trains that come in on this day."""
+    in_depot: Fan
+    """The most trains out of service at once: worked on, queueing or waiting for a spare."""
+    queue: Fan
+    """The most trains at once that wait for a pit, a lathe or a turn at heavy work."""
+    waiting_h: Fan
+    """The mean time that this day's arrivals spend in those queues; 0 without arrivals."""
+    pit_load: Fan
+    """The share of the day's pit hours that are taken, from 0 to 1."""
+    lathe_load: Fan
+    """The share of the day's lathe hours that are taken, from 0 to 1."""
+    availability: Fan
+    """The share of the day's train hours that are not spent in the depot, from 0 to 1."""
+    congestion_probability: float
+    """The chance that a train stands in a queue for longer than `forecast.long_wait_h`."""
+    missed_timetable_probability: float | None
+    """The chance of having fewer trains than required; null unless that number is configured."""
+
+
+class ForecastWeek(Record):
+    """Seven days together, counted from day 0."""
+
+    day: int
+    """The first of the days."""
+    date: dt.date | None
+    """Of the first day; null when the readings are undated."""
+    arrivals: Arrivals
+    """Trains that come in during the seven days."""
+
+
+class Capacity(Record):
+    """What the forecast took the depot to have."""
+
+    pits: int
+    """Reserved ones included."""
+    lathes: int
+    """Wheel lathes."""
+    trains_required: int | None
+    """For the timetable; null unless configured."""
+    assumed: bool
+    """The pits are not configured but sized to the work, so queues are only indicative."""
+
+
+class Task(Record):
+    """One piece of work in a visit."""
+
+    cause: VisitCause
+    """What calls for it."""
+    vehicle: str | None = None
+    """Null for a maintenance level, which is the whole train's."""
+    axle: int | None = None
+    """Of wheel work."""
+    reason: str
+    """What to do and why, in a sentence."""
+
+
+class Visit(Record):
+    """A line of the work list: who should come in, and when."""
+
+    train: str
+    """A configured train, or the vehicle's own name."""
+    vehicles: list[str]
+    """Its cars."""
+    day: int
+    """When to come in, in days after the forecast's own."""
+    date: dt.date | None
+    """The same as a date; null when the readings are undated."""
+    latest_day: int
+    """The last day that keeps every task within its tolerance or its cautious life."""
+    latest_date: dt.date | None
+    """The same as a date; null when the readings are undated."""
+    overdue: bool
+    """A tolerance or a cautious life has already run out."""
+    cause: VisitCause
+    """What sets the day."""
+    level: str | None
+    """The maintenance level, if the visit has one."""
+    pit_h: float
+    """Working hours on a pit."""
+    lathe_h: float
+    """Working hours on the lathe."""
+    reason: str
+    """The tasks in a line."""
+    tasks: list[Task]
+    """The first 32 of the tasks, most urgent first."""
+
 
 class DepotForecast(Record):
+    """The coming days of one depot, simulated from the fleet as it is."""
+
     depot: str
-    time: datetime | None
-    """The moment of the data that the forecast starts from."""
+    """The record's key."""
+    time: dt.datetime | None
+    """The moment of the data that the forecast starts from; null if all of it is undated."""
+    replications: int
+    """Simulated futures behind each figure."""
+    vehicles: int
+    """Vehicles in the forecast."""
+    trains: int
+    """The units in which they visit."""
+    in_depot_now: int = 0
+    """Trains that are in the shop at `time`."""
+    vehicles_left_out: int = 0
+    """In storage, or silent for longer than `forecast.stale_days`."""
+    capacity: Capacity
+    """What the fans stand against."""
+    days: list[ForecastDay]
+    """From day 0 on."""
+    weeks: list[ForecastWeek]
+    """The whole weeks among the days."""
+    work: list[Visit] = Field(default_factory=list)
+    """The work list, soonest first: each train's next visit, and every visit with extra work."""
+    work_omitted: int = 0
+    """Later visits left off the list, which holds at most 2,000 visits and 500 KB."""
+    assumptions: list[str] = Field(default_factory=list)
+    """What neither the settings nor the data said, and what was taken instead."""
