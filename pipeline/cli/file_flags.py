@@ -2,6 +2,15 @@
 
 from pipeline.cli.flags import Flag
 
+TABLE_FLAGS = (
+    Flag("sheet", "files.sheets", list[str], "Read only this sheet. Repeatable.", "NAME"),
+    Flag("ignore", "files.ignore", list[str], "Leave this column out. Repeatable.", "HEADER"),
+    Flag("encoding", "files.encoding", str, "Of text files, such as windows-1251.", "NAME"),
+    Flag("decimal", "files.decimal", str, "The decimal mark, which settles 1,234.", "comma|point"),
+    Flag("date_order", "files.date_order", str, "How to read 03/04/2023.", "dmy|mdy|ymd"),
+)
+
 FILE_FLAGS = (
     Flag("vehicle", "files.vehicle", str, "The vehicle of a table that names none.", "NAME"),
+    *TABLE_FLAGS,
 )
