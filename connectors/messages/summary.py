@@ -1,18 +1,105 @@
 """A vehicle's cumulative history, as one input topic has seen it."""
 
+from array import array
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, Field, GetPydanticSchema, PlainSerializer
 
 from connectors.messages.inputs import Stream
 from connectors.messages.record import Record
+
+# A list of numbers in JSON; in memory, a quarter of a list's size.
+_Numbers = Annotated[
+    Sequence[float],
+    GetPydanticSchema(lambda _, schema_of: schema_of(list[float])),
+    AfterValidator(lambda numbers: array("d", numbers)),
+    PlainSerializer(array.tolist, return_type=list[float]),
+]
+
+
+class PartEvent(NamedTuple):
+    """A failure or, where `category` is null, a replacement at a visit. Seconds since 1970."""
+
+    time_s: float
+    odometer_km: float | None
+    component: str
+    category: str | None
+    position: str
+
+
+class EarlierEvents(NamedTuple):
+    """Part events too old to list one by one."""
+
+    component: str
+    category: str | None
+    events: int
+    first_s: float
+    last_s: float
+
+
+class StatusChange(NamedTuple):
+    """The vehicle entered `state`. Seconds since 1970."""
+
+    time_s: float
+    state: str
+
+
+class EarlierSpells(NamedTuple):
+    """Stays in `state` that ended in `next_state`, too old to list one by one."""
+
+    state: str
+    next_state: str
+    spells: int
+    duration_h: float
+
+
+class LevelVisits(NamedTuple):
+    """How many visits of a maintenance level there were, and the last. Seconds since 1970."""
+
+    visits: int
+    time_s: float
+    odometer_km: float | None
+
+
+class History(Record):
+    """What the events topic has told of a vehicle."""
+
+    part_events: list[PartEvent]
+    """Failures and replacements, oldest first."""
+    earlier_events: list[EarlierEvents]
+    """Totals of those before `part_events`."""
+    statuses: list[StatusChange]
+    """Changes of state, oldest first."""
+    earlier_spells: list[EarlierSpells]
+    """Totals of the stays before `statuses`."""
+    visits: dict[str, LevelVisits]
+    """By maintenance level."""
 
 
 class Summary(Record):
     """The latest of each vehicle and stream replaces the earlier, so a duplicate is harmless."""
 
     vehicle: str
+    """The vehicle's name."""
     stream: Stream
+    """The input topic summarised."""
     vehicle_class: str | None = None
+    """As last stated on this topic."""
     depot: str | None = None
+    """As last stated on this topic."""
+    first_time: datetime | None = None
+    """Of the earliest dated message."""
     time: datetime | None
     """Of the latest message counted; null if all were undated."""
     odometer_km: float | None = None
+    """The latest credible reading: the one at the end of `track_s`, if there is a track."""
+    track_s: _Numbers = Field(default_factory=lambda: array("d"))
+    """Times of mileage, in seconds since 1970: weekly for the last year, sparser before."""
+    track_km: _Numbers = Field(default_factory=lambda: array("d"))
+    """Mileage at those times: the first odometer reading, continued through restarts."""
+    scrap_km: list[tuple[float, float | None, float | None]] = Field(default_factory=list)
+    """For each wheelset with a scrapping in sight: km left at p05, p50 and p95."""
+    history: History | None = None
+    """Only on the events stream."""

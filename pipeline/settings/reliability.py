@@ -1,15 +1,169 @@
 """The `[reliability]`, `[spares]` and `[availability]` settings."""
 
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from connectors.messages.fleet import StateKind
+from connectors.messages.inputs import Name
 from connectors.options import Options
+
+_Allowances = dict[Name, Annotated[float, Field(gt=0, le=1e9)]]
+
+# Galakhov, Lakin and Skvortsov 2023, for a high-speed train.
+_CATEGORY_ALLOWANCES = {"A": 0.5, "B": 3.0, "C": 25.0, "D": 200.0, "K": 8.0}
+
+# Shaposhnyk 2018.
+_WAGON_STATES: dict[str, StateKind] = {
+    "initial": "down",
+    "trial_running": "down",
+    "working": "working",
+    "to": "down",
+    "tov_1": "down",
+    "tov_2": "down",
+    "depot_repair": "down",
+    "overhaul": "down",
+    "life_extension": "down",
+    "storage": "standby",
+    "idle": "standby",
+}
+
+
+@lru_cache(maxsize=4096)
+def state_name(written: str) -> str:
+    """Gives "Depot repair" and "depot-repair" the one name "depot_repair"."""
+    return re.sub(r"[\s_-]+", "_", written.strip().lower())
+
+
+class ClassReliability(Options):
+    """What differs for one class of vehicles."""
+
+    allowances: _Allowances | None = None
+    """Replaces the fleet's allowances by category."""
+    component_allowances: _Allowances | None = None
+    """Replaces the fleet's allowances by component."""
+    visit_interval_km: float | None = Field(None, gt=0, le=1e8)
+    """Replaces the fleet's mileage between visits."""
 
 
 class ReliabilitySettings(Options):
     """Failure intensities and life laws."""
 
+    confidence: float = Field(0.9, ge=0.5, le=0.999)
+    """Of every interval."""
+    recent_weeks: int = Field(13, ge=1, le=52)
+    """The length of the recent window, the present week included."""
+    records_from: date | None = None
+    """When failure reporting began. Mileage, hours and failures before it are not counted."""
+    silent_days: float = Field(90, gt=0, le=36_500)
+    """A vehicle is taken to run on, and to stay in its state, this long after its last message."""
+    duplicate_window_minutes: float = Field(0, ge=0, le=10_080)
+    """Reports of one component, position and category this close in time are one failure."""
+    allowances: _Allowances = Field(default_factory=_CATEGORY_ALLOWANCES.copy)
+    """Failures allowed per million km, by category. A table given here replaces the default."""
+    component_allowances: _Allowances = Field(default_factory=dict)
+    """Failures allowed per million vehicle-km, by component."""
+    alert_credibility: float = Field(0.999, ge=0.9, lt=1)
+    """How sure an intensity alert must be. It is tested every week, hence the high default."""
+    rise_ratio: float = Field(1.5, gt=1, le=1000)
+    """The least ratio of the recent intensity to the earlier one that is a rise."""
+    repeat_ratio: float = Field(2, gt=1, le=1000)
+    """The least ratio of a vehicle's intensity to the rest of its class that is an alert."""
+    min_failures: int = Field(5, ge=2)
+    """Fewer failures than this give no life law."""
+    first_part_age: Literal["odometer", "unknown"] = "odometer"
+    """The age of a part never seen fitted: its vehicle's mileage, or unknown and left out."""
+    visit_interval_km: float = Field(30_000, gt=0, le=1e8)
+    """The mileage between the visits at which a part can be replaced."""
+    visit_levels: list[Name] = Field(default_factory=list)
+    """The maintenance levels that are such visits; empty for all."""
+    max_risk: float = Field(0.2, gt=0, le=1)
+    """A part that wears out raises an alert above this chance of failing between two visits."""
+    classes: dict[Name, ClassReliability] = Field(default_factory=dict)
+    """By vehicle class."""
+
+    def of_class(self, vehicle_class: str | None) -> Self:
+        """These settings with the class's own in their place."""
+        own = self.classes.get(vehicle_class or "")
+        return self.model_copy(update=own.model_dump(exclude_none=True)) if own else self
+
+
+class Part(Options):
+    """One line of the parts catalogue."""
+
+    component: Name
+    """As failure messages name it."""
+    vehicle_class: Name | None = None
+    """Without it, the line serves every class that has no line of its own for the component."""
+    price: float = Field(0, ge=0, le=1e15)
+    """Of one part, in any one currency."""
+    fitted: int = Field(1, ge=1, le=10_000)
+    """Parts a vehicle."""
+    lead_time_days: float = Field(30, ge=0, le=3650)
+    """From order to shelf."""
+    failures_per_million_km: float | None = Field(None, ge=0, le=1e6)
+    """Of one part, by its maker. Counts as much as one failure, so the fleet's own take over."""
+    service_level: float | None = Field(None, gt=0, le=0.99999)
+    """Replaces the catalogue's for this part."""
+    in_stock: int | None = Field(None, ge=0)
+    """Parts on the shelf or on order."""
+
 
 class SparesSettings(Options):
     """The parts catalogue and its stock."""
 
+    service_level: float = Field(0.95, gt=0, le=0.99999)
+    """The wanted chance that a part is on the shelf when a failure needs it."""
+    years: int = Field(3, ge=1, le=50)
+    """Years for which the paper's cost is shown."""
+    wheelset_component: Name = "wheelset"
+    """The catalogue line that wheelsets nearing scrap draw on."""
+    vehicles: int = Field(1, ge=1, le=10_000_000)
+    """For `railwatch spares`: the fleet's size, where the file does not give it."""
+    km_per_year: float | None = Field(None, gt=0, le=5e6)
+    """For `railwatch spares`: one vehicle's yearly mileage, where the file does not give it."""
+    parts: list[Part] = Field(default_factory=list, max_length=5000)
+    """The catalogue."""
+
+    @model_validator(mode="after")
+    def _each_part_once(self) -> Self:
+        seen = set()
+        for part in self.parts:
+            if (part.component, part.vehicle_class) in seen:
+                raise ValueError(f"parts lists {part.component!r} twice for the same class")
+            seen.add((part.component, part.vehicle_class))
+        return self
+
 
 class AvailabilitySettings(Options):
     """The states of the availability chain."""
+
+    required: float = Field(0.96, ge=0, lt=1)
+    """An alert fires when a class's recent share of time fit for service is below this."""
+    preset: Literal["wagon", "none"] = "wagon"
+    """The states to start from: Shaposhnyk's eleven states of a freight wagon, or none."""
+    states: dict[Name, StateKind] = Field(default_factory=dict)
+    """More states, each "working", "standby" (fit but not working) or "down"."""
+
+    @field_validator("states")
+    @classmethod
+    def _by_state_name(cls, states: dict[str, StateKind]) -> dict[str, StateKind]:
+        return {state_name(state): kind for state, kind in states.items()}
+
+    @model_validator(mode="after")
+    def _something_works(self) -> Self:
+        if "working" not in self.kinds.values():
+            raise ValueError('states needs at least one state that is "working"')
+        return self
+
+    @property
+    def kinds(self) -> dict[str, StateKind]:
+        """Every configured state, by its `state_name`."""
+        return (_WAGON_STATES if self.preset == "wagon" else {}) | self.states
+
+    def kind_of(self, state: str) -> StateKind:
+        """A state that is not configured counts as down."""
+        return self.kinds.get(state_name(state), "down")
