@@ -114,26 +114,25 @@ class Retirement(VehicleMessage):
     """The vehicle has left the fleet: forget it and resolve its alerts."""
 
     type: Literal["retirement"]
-    stream: Stream
-    """Each input topic keeps its own state, so each needs its own message."""
 
 
 Message = (
     WheelMeasurement | WheelsetEvent | Diagnostic | Failure | Maintenance | Status | Retirement
 )
 
-_STREAM_OF_TYPE: dict[str, Stream] = {
-    "wheel_measurement": "wheels",
-    "wheelset_event": "wheels",
-    "diagnostic": "diagnostics",
-    "failure": "events",
-    "maintenance": "events",
-    "status": "events",
+_STREAMS_OF_TYPE: dict[str, tuple[Stream, ...]] = {
+    "wheel_measurement": ("wheels",),
+    "wheelset_event": ("wheels",),
+    "diagnostic": ("diagnostics",),
+    "failure": ("events",),
+    "maintenance": ("events",),
+    "status": ("events",),
+    "retirement": ("events", "wheels", "diagnostics"),
 }
 
 
-def stream_of(message: Message) -> Stream:
-    """The input topic that a message belongs on."""
-    if message.type == "retirement":
-        return message.stream
-    return _STREAM_OF_TYPE[message.type]
+def streams_of(message: Message) -> tuple[Stream, ...]:
+    """The input topic that a message belongs on, then those whose tables need a copy of it."""
+    if message.type == "maintenance" and message.replaced:
+        return ("events", "diagnostics")
+    return _STREAMS_OF_TYPE[message.type]

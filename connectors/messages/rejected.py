@@ -7,7 +7,9 @@ from typing_extensions import TypedDict
 
 from connectors.messages.record import Record
 
-Cause = Literal["malformed", "invalid", "implausible", "oversize", "late", "future", "limit"]
+Cause = Literal[
+    "malformed", "invalid", "implausible", "oversize", "late", "future", "limit", "internal"
+]
 
 # Even if every byte needs a six-byte JSON escape, the record fits Kafka's default 1 MB.
 MAX_KEPT_BYTES = 128 * 1024

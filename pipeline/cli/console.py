@@ -1,6 +1,5 @@
 """Terminal output. Markup is off, so users' text stays text."""
 
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -24,10 +23,3 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
     ) as progress:
         task = progress.add_task(label, total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)
-
-
-def log_as_service(name: str) -> None:
-    """Long-running commands log with times, and share standard error under `run`."""
-    logging.basicConfig(
-        level=logging.WARNING, format=f"%(asctime)s {name} %(levelname)s %(message)s", force=True
-    )

@@ -22,6 +22,10 @@ BROKER = Flag("broker", "kafka.broker", str, "The Kafka broker.", "HOST:PORT", "
 _CONFIG = Flag("config", "", Path, "Settings, in TOML.", "FILE.toml", "RAILWATCH_CONFIG")
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+InputFiles = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Recordings or tables; - is standard input."),
+]
 
 Command = Callable[..., None]
 

@@ -1,0 +1,31 @@
+"""`railwatch replay`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.file_flags import FILE_FLAGS
+from pipeline.cli.flags import InputFiles, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(*FILE_FLAGS)
+def replay(
+    settings: "Settings",
+    files: InputFiles,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
+) -> None:
+    """Run recordings or spreadsheets through the pipeline, without a broker."""
+    from connectors.files.reading import read_inputs
+    from pipeline.cli.console import progress_bar, results
+    from pipeline.digest import print_summary
+    from pipeline.results import replay_into
+
+    with progress_bar("Replaying") as progress:
+        inputs = read_inputs(files, settings.files, settings.zone, progress)
+        view = replay_into(inputs, settings, out)
+    print_summary(view)
+    results.print(f"\nResults are in {out}: open {out / 'report.html'}", soft_wrap=True)

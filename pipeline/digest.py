@@ -1,0 +1,76 @@
+"""A replay's results in one screen of the terminal."""
+
+from collections import Counter
+
+from rich import box
+from rich.table import Table
+
+from connectors.messages.alerts import SEVERITY_RANK
+from connectors.messages.rejected import describe_origin
+from connectors.messages.remaining_life import WheelsetLife
+from pipeline.cli.console import results
+from pipeline.view import FleetView
+
+_ROWS = 5
+
+
+def print_summary(view: FleetView) -> None:
+    lives = [wheelset.life for axles in view.wheelsets.values() for wheelset in axles.values()]
+    until = f", with data up to {view.latest_time:%Y-%m-%d %H:%M} UTC" if view.latest_time else ""
+    results.print(f"Vehicles: {len(view.summaries):,}. Wheelsets: {len(lives):,}{until}.")
+    _print_alerts(view)
+    _print_shortest_lives(lives)
+    _print_rejected(view)
+
+
+def _print_alerts(view: FleetView) -> None:
+    worst_first = sorted(
+        view.open_alerts.values(),
+        key=lambda alert: (
+            -SEVERITY_RANK[alert.severity],
+            -alert.time.timestamp() if alert.time else 0,
+            alert.id,
+        ),
+    )
+    counts = Counter(alert.severity for alert in worst_first)
+    tally = ", ".join(f"{count:,} {severity}" for severity, count in counts.items())
+    results.print(f"\nOpen alerts: {tally or 'none'}.")
+    if worst_first:
+        table = _table("Severity", "Vehicle", "What to do")
+        for alert in worst_first[:_ROWS]:
+            table.add_row(alert.severity, alert.vehicle or "-", alert.summary)
+        results.print(table)
+
+
+def _print_shortest_lives(lives: list[WheelsetLife]) -> None:
+    limited = [life for life in lives if life.limiting and life.remaining_km.p05 is not None]
+    if not limited:
+        return
+    results.print("\nWheelsets with the least life left:")
+    table = _table("Vehicle", "Axle", "First limit", "km left (5%)", "(median)", "Due (median)")
+    limited.sort(key=lambda life: (life.remaining_km.p05, life.vehicle, life.axle))
+    for life in limited[:_ROWS]:
+        assert life.limiting
+        limit = life.limiting.parameter.removesuffix("_mm").replace("_", " ")
+        left = life.remaining_km
+        table.add_row(
+            life.vehicle,
+            str(life.axle),
+            f"{life.limiting.side or ''} {limit}".strip(),
+            *("-" if km is None else f"{km:,.0f}" for km in (left.p05, left.p50)),
+            str(life.due.p50 or "-"),
+        )
+    results.print(table)
+
+
+def _print_rejected(view: FleetView) -> None:
+    if not view.rejected:
+        return
+    tally = ", ".join(f"{n:,} {cause}" for cause, n in view.rejected_by_cause.most_common())
+    results.print(f"\nRejected records: {tally}; all are in rejected.jsonl. For instance:")
+    for record in {record.cause: record for record in reversed(view.rejected)}.values():
+        results.print(f"  {describe_origin(record.origin)}: {record.reason}", soft_wrap=True)
+
+
+def _table(*headers: str) -> Table:
+    return Table(*headers, box=box.SIMPLE_HEAD, show_edge=False)
