@@ -2,10 +2,15 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from prometheus_client import generate_latest
-from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
@@ -21,10 +26,15 @@ class Gauge:
 
     def __init__(self, family: Metric) -> None:
         self._family = family
+        self._seen: set[frozenset[tuple[str, str]]] = set()
 
     def set(self, value: float | None, **labels: Label) -> None:
-        if value is not None and math.isfinite(value):
-            texts = {name: _text(label) for name, label in labels.items() if label is not None}
+        """Of two values under the same labels the first is kept: Prometheus accepts only one."""
+        if value is None or not math.isfinite(value):
+            return
+        texts = {name: _text(label) for name, label in labels.items() if label not in (None, "")}
+        if (identity := frozenset(texts.items())) not in self._seen:
+            self._seen.add(identity)
             self._family.add_sample(self._family.name, texts, value)
 
 
@@ -35,6 +45,12 @@ class Exposition(Collector):
     def gauge(self, name: str, description: str) -> Gauge:
         self._families.append(GaugeMetricFamily(PREFIX + name, description))
         return Gauge(self._families[-1])
+
+    def counter(self, name: str, description: str, label: str, counts: Mapping[str, int]) -> None:
+        family = CounterMetricFamily(PREFIX + name, description, labels=[label])
+        for value, count in counts.items():
+            family.add_metric([value], count)
+        self._families.append(family)
 
     def histogram(
         self, name: str, description: str, bounds: Sequence[float], values: Iterable[float]
@@ -53,6 +69,6 @@ class Exposition(Collector):
         return generate_latest(self)
 
 
-def _text(label: str | int) -> str:
+def _text(label: Label) -> str:
     text = str(label)
     return text if len(text) <= MAX_LABEL_CHARS else text[: MAX_LABEL_CHARS - 1] + "…"

@@ -1,14 +1,16 @@
 """What `serve` answers on /metrics."""
 
 from datetime import UTC, datetime
+from typing import get_args
 
 from connectors.prometheus.exposition import Exposition
 from pipeline.metrics.alerts import expose_alerts
 from pipeline.metrics.forecasts import expose_forecasts
+from pipeline.metrics.reliability import expose_reliability
 from pipeline.metrics.silence import expose_silence
 from pipeline.metrics.wheelsets import expose_wheelsets
 from pipeline.settings import Settings
-from pipeline.view import FleetView
+from pipeline.view import FleetView, OutputTopic
 
 
 def render_metrics(view: FleetView, settings: Settings, now: datetime | None = None) -> bytes:
@@ -18,4 +20,8 @@ def render_metrics(view: FleetView, settings: Settings, now: datetime | None = N
     expose_wheelsets(page, view, settings)
     expose_silence(page, view, settings, now or datetime.now(UTC))
     expose_forecasts(page, view.forecasts.values(), settings.metrics)
+    if view.fleet:
+        expose_reliability(page, view.fleet, settings.metrics)
+    records = {topic: view.revisions[topic] for topic in get_args(OutputTopic)}
+    page.counter("output_records_total", "Records read from the output topics.", "topic", records)
     return page.render()

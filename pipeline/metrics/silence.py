@@ -1,15 +1,17 @@
 """Who has stopped reporting. Processors know event time only, so the clock is read here."""
 
 import heapq
+from collections.abc import Mapping
 from datetime import datetime
 
-from connectors.messages.inputs import STREAMS
+from connectors.messages.inputs import STREAMS, Stream
+from connectors.messages.summary import Summary
 from connectors.prometheus.exposition import Exposition
+from pipeline.fleet.picture import merge_summaries
+from pipeline.history.weeks import DAY_S
 from pipeline.settings import Settings
+from pipeline.settings.reliability import state_name
 from pipeline.view import FleetView
-
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
 
 
 def expose_silence(page: Exposition, view: FleetView, settings: Settings, now: datetime) -> None:
@@ -17,7 +19,7 @@ def expose_silence(page: Exposition, view: FleetView, settings: Settings, now: d
     # Events have no entry: a vehicle that does not fail has nothing to report.
     silent_after_s = {
         "wheels": caps.wheels_silent_after_days * DAY_S,
-        "diagnostics": caps.diagnostics_silent_after_h * HOUR_S,
+        "diagnostics": caps.diagnostics_silent_after_h * 3600,
     }
     known = page.gauge("vehicles", "Vehicles that have reported on a stream.")
     newest = page.gauge("newest_data_timestamp_seconds", "The event time of the newest input.")
@@ -32,7 +34,19 @@ def expose_silence(page: Exposition, view: FleetView, settings: Settings, now: d
         if believable:
             newest.set(now.timestamp() - min(believable), stream=stream)
         if limit_s := silent_after_s.get(stream):
-            overdue = [(age_s, vehicle) for age_s, vehicle in ages if age_s > limit_s]
+            overdue = [
+                (age_s, vehicle)
+                for age_s, vehicle in ages
+                if age_s > limit_s and not _is_parked(view.summaries[vehicle], settings)
+            ]
             silent.set(len(overdue), stream=stream)
             for age_s, vehicle in heapq.nsmallest(caps.max_listed, overdue):
                 silence.set(round(age_s), vehicle=vehicle, stream=stream)
+
+
+def _is_parked(summaries: Mapping[Stream, Summary], settings: Settings) -> bool:
+    """In the shop or in storage. A state that the settings do not know excuses nothing."""
+    events = summaries.get("events")
+    status = merge_summaries({"events": events}).status if events else None
+    kind = settings.availability.kinds.get(state_name(status.state)) if status else None
+    return kind in ("standby", "down")
