@@ -3,7 +3,7 @@
 import heapq
 from datetime import datetime, time
 
-from connectors.prometheus.exposition import Exposition
+from connectors.prometheus.exposition import Exposition, Label
 from pipeline.settings import Settings
 from pipeline.view import FleetView
 
@@ -29,7 +29,7 @@ def expose_wheelsets(page: Exposition, view: FleetView, settings: Settings) -> N
         (life for life in lives if life.remaining_km.p05 is not None),
         key=lambda life: (life.remaining_km.p05, life.vehicle, life.axle),
     ):
-        labels = {
+        labels: dict[str, Label] = {
             "vehicle": life.vehicle,
             "axle": life.axle,
             "depot": life.depot,
