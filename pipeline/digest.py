@@ -5,17 +5,16 @@ from collections import Counter
 from rich import box
 from rich.table import Table
 
-from connectors.messages.alerts import SEVERITY_RANK
 from connectors.messages.rejected import describe_origin
 from connectors.messages.remaining_life import WheelsetLife
 from pipeline.cli.console import results
-from pipeline.view import FleetView
+from pipeline.view import FleetView, shortest_first, worst_first
 
 _ROWS = 5
 
 
 def print_summary(view: FleetView) -> None:
-    lives = [wheelset.life for axles in view.wheelsets.values() for wheelset in axles.values()]
+    lives = list(view.lives())
     until = f", with data up to {view.latest_time:%Y-%m-%d %H:%M} UTC" if view.latest_time else ""
     results.print(f"Vehicles: {len(view.summaries):,}. Wheelsets: {len(lives):,}{until}.")
     _print_alerts(view)
@@ -24,20 +23,13 @@ def print_summary(view: FleetView) -> None:
 
 
 def _print_alerts(view: FleetView) -> None:
-    worst_first = sorted(
-        view.open_alerts.values(),
-        key=lambda alert: (
-            -SEVERITY_RANK[alert.severity],
-            -alert.time.timestamp() if alert.time else 0,
-            alert.id,
-        ),
-    )
-    counts = Counter(alert.severity for alert in worst_first)
+    alerts = sorted(view.open_alerts.values(), key=worst_first)
+    counts = Counter(alert.severity for alert in alerts)
     tally = ", ".join(f"{count:,} {severity}" for severity, count in counts.items())
     results.print(f"\nOpen alerts: {tally or 'none'}.")
-    if worst_first:
+    if alerts:
         table = _table("Severity", "Vehicle", "What to do")
-        for alert in worst_first[:_ROWS]:
+        for alert in alerts[:_ROWS]:
             table.add_row(alert.severity, alert.vehicle or "-", alert.summary)
         results.print(table)
 
@@ -48,7 +40,7 @@ def _print_shortest_lives(lives: list[WheelsetLife]) -> None:
         return
     results.print("\nWheelsets with the least life left:")
     table = _table("Vehicle", "Axle", "First limit", "km left (5%)", "(median)", "Due (median)")
-    limited.sort(key=lambda life: (life.remaining_km.p05, life.vehicle, life.axle))
+    limited.sort(key=shortest_first)
     for life in limited[:_ROWS]:
         assert life.limiting
         limit = life.limiting.parameter.removesuffix("_mm").replace("_", " ")

@@ -5,8 +5,9 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from connectors.errors import InputError
 from connectors.files.reading import FileInput
+
+from connectors.errors import InputError
 from connectors.messages.rejected import describe_origin
 from pipeline.replay import Replay
 from pipeline.settings import Settings

@@ -1,10 +1,12 @@
 """The fleet as the output topics describe it: what `serve` shows and `forecast` starts from."""
 
+import math
 from collections import Counter, deque
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from connectors.messages.alerts import Alert
+from connectors.messages.alerts import SEVERITY_RANK, Alert
 from connectors.messages.fleet import FleetReport
 from connectors.messages.forecast import DepotForecast
 from connectors.messages.inputs import Stream
@@ -16,6 +18,18 @@ OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecas
 
 RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
+
+
+def worst_first(alert: Alert) -> tuple[int, float, str]:
+    """A sort key: by severity, then the latest change first."""
+    return -SEVERITY_RANK[alert.severity], -alert.time.timestamp() if alert.time else 0, alert.id
+
+
+def shortest_first(life: WheelsetLife) -> tuple[float, float, str, int]:
+    """A sort key: by the cautious remaining distance, with unknown lives last."""
+    left = life.remaining_km
+    cautious, median = (math.inf if km is None else km for km in (left.p05, left.p50))
+    return cautious, median, life.vehicle, life.axle
 
 
 class Wheelset(NamedTuple):
@@ -74,6 +88,9 @@ class FleetView:
             self.rejected.append(Rejected.model_validate_json(value))
             self.rejected_by_cause[self.rejected[-1].cause] += 1
         self.revisions[topic] += 1
+
+    def lives(self) -> Iterator[WheelsetLife]:
+        return (wheelset.life for axles in self.wheelsets.values() for wheelset in axles.values())
 
     def copy(self) -> "FleetView":
         frozen = FleetView()

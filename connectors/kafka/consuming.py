@@ -1,7 +1,6 @@
 """Reading topics from their beginning, outside any consumer group."""
 
 import asyncio
-import logging
 from collections.abc import AsyncIterator, Collection
 from contextlib import AbstractAsyncContextManager
 
@@ -9,8 +8,6 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from connectors.kafka.connecting import connected
 from connectors.kafka.options import KafkaOptions
-
-log = logging.getLogger(__name__)
 
 _POLL_MS = 100
 _RECORDS_A_POLL = 2000
@@ -51,8 +48,8 @@ async def read_to_end(consumer: AIOKafkaConsumer) -> AsyncIterator[list[Consumer
         yield await poll(consumer)
 
 
-async def poll(consumer: AIOKafkaConsumer) -> list[ConsumerRecord]:
-    fetched = await consumer.getmany(timeout_ms=_POLL_MS, max_records=_RECORDS_A_POLL)
+async def poll(consumer: AIOKafkaConsumer, *only: TopicPartition) -> list[ConsumerRecord]:
+    fetched = await consumer.getmany(*only, timeout_ms=_POLL_MS, max_records=_RECORDS_A_POLL)
     # Buffered records come back without a pause, which would starve the rest of the loop.
     await asyncio.sleep(0)
     return [record for records in fetched.values() for record in records]

@@ -47,3 +47,8 @@ class KafkaOptions(Options):
 
     def topic(self, name: str) -> str:
         return f"{self.topic_prefix}.{name}"
+
+    @property
+    def group(self) -> str:
+        """The workers' consumer group."""
+        return f"{self.topic_prefix}.workers"

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from connectors.messages.inputs import Message
 from connectors.messages.rejected import Cause, Refused
 
-MAX_MESSAGE_BYTES = 128 * 1024
+MAX_MESSAGE_BYTES = 64 * 1024
 EARLIEST_YEAR = 1950
 LATEST_YEAR = 2200
 

@@ -11,7 +11,7 @@ Cause = Literal[
     "malformed", "invalid", "implausible", "oversize", "late", "future", "limit", "internal"
 ]
 
-# Even if every byte needs a six-byte JSON escape, the record fits Kafka's default 1 MB.
+# Twice the largest message, so that one just over the limit can still be mended.
 MAX_KEPT_BYTES = 128 * 1024
 
 

@@ -40,6 +40,7 @@ class Stage(Generic[State]):
         self._decoded: dict[str, Vehicle[State]] = {}
         self._retired: dict[str, list[Update]] = {}
         self.changed: dict[str, None] = {}
+        self.latest_time_s = 0.0
 
     def apply(self, message: Message, now_s: float) -> list[Alert]:
         """Raises `Refused`. `now_s` serves only to refuse times far in the future."""
@@ -62,6 +63,8 @@ class Stage(Generic[State]):
         vehicle.usage.observe(message, time_s)
         if time_s > vehicle.latest_time_s:
             vehicle.latest_time_s = time_s
+            if time_s > self.latest_time_s:
+                self.latest_time_s = time_s
         self._decoded[name] = vehicle
         self.changed[name] = None
         return alerts

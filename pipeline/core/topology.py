@@ -9,10 +9,6 @@ from pipeline.core.processor import Processor, State, Update, Vehicle
 from pipeline.settings import Settings
 
 
-def summary_key(vehicle: str, stream: Stream) -> str:
-    return f"{vehicle}/{stream}"
-
-
 def make_processor(stream: Stream, settings: Settings) -> Processor[Any, Any]:
     """Imports late: a replay of wheels should not wait for the signal libraries."""
     if stream == "wheels":
@@ -45,6 +41,6 @@ class _Summarising(Generic[State]):
         return self._processor.review(vehicle)
 
     def snapshot(self, vehicle: Vehicle[State]) -> Iterable[Update]:
-        yield from self._processor.snapshot(vehicle)
-        key = summary_key(vehicle.name, self._stream)
-        yield Update("summaries", key, self._summarise(vehicle, self._stream))
+        updates = list(self._processor.snapshot(vehicle))
+        summary = self._summarise(vehicle, self._stream, updates)
+        return [*updates, Update("summaries", f"{vehicle.name}/{self._stream}", summary)]

@@ -14,7 +14,7 @@ class WorkerSettings(Options):
     """Their port; 0 takes a free one."""
     checkpoint_interval_s: float = Field(1, gt=0, le=60)
     """The least time between writes of state and remaining lives. Alerts do not wait for it."""
-    session_timeout_s: float = Field(15, ge=1, le=300)
+    session_timeout_s: float = Field(10, ge=1, le=300)
     """How long a silent worker keeps its partitions."""
     stall_timeout_s: float = Field(120, gt=0)
     """Liveness fails when work has waited this long."""

@@ -1,0 +1,51 @@
+"""`railwatch record`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.flags import BROKER, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(BROKER)
+def record(
+    settings: "Settings",
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .jsonl or .jsonl.gz file.")],
+    follow: Annotated[
+        bool, typer.Option("--follow", help="Go on recording until stopped.")
+    ] = False,
+    rejected: Annotated[
+        bool, typer.Option("--rejected", help="Record the rejected topic, to mend and publish.")
+    ] = False,
+) -> None:
+    """Save what the input topics hold as a recording."""
+    import gzip
+    from contextlib import ExitStack
+    from typing import BinaryIO, cast
+
+    from connectors.kafka import recording
+    from connectors.messages.inputs import STREAMS
+    from pipeline.service import run_service
+
+    topics = [settings.kafka.topic(name) for name in (("rejected",) if rejected else STREAMS)]
+    file: BinaryIO | None = None
+    lines = 0
+    with ExitStack() as stack:
+
+        def write(line: bytes) -> None:
+            # Opened late, so that an absent broker does not cost an earlier recording.
+            nonlocal file, lines
+            if file is None:
+                opened = gzip.GzipFile(out, "wb", 6) if out.suffix == ".gz" else out.open("wb")
+                file = cast(BinaryIO, stack.enter_context(opened))
+            file.write(line)
+            lines += bool(line)
+
+        work = recording.record(settings.kafka, topics, settings.zone, write, follow=follow)
+        run_service("record", work)
+        write(b"")
+    print(f"{lines:,} recorded in {out}")

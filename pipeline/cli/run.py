@@ -1,0 +1,40 @@
+"""`railwatch run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.flags import BROKER, Flag, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(BROKER, Flag("port", "serve.port", int, "Of the dashboard.", "PORT"))
+def run(
+    settings: "Settings",
+    config: Path | None,
+    workers: Annotated[int, typer.Option(min=1, max=64, help="One for each core to use.")] = 1,
+) -> None:
+    """Create the topics, then start and supervise worker, forecast and serve."""
+    from connectors.kafka.topics import ensure_topics
+    from pipeline.service import run_service
+    from pipeline.supervisor import supervise
+
+    common = ["--broker", settings.kafka.broker, *(["--config", str(config)] if config else [])]
+    commands = {
+        "worker": ["worker", *common],
+        "forecast": ["forecast", *common],
+        "serve": ["serve", *common, "--port", str(settings.serve.port)],
+    }
+    for extra in range(1, workers):
+        port = settings.worker.port and settings.worker.port + extra
+        commands[f"worker {extra + 1}"] = ["worker", *common, "--port", str(port)]
+    stop_timeout_s = settings.worker.shutdown_timeout_s + 1
+
+    async def start() -> None:
+        await ensure_topics(settings.kafka, patient=True)
+        await supervise(commands, stop_timeout_s)
+
+    run_service("run", start(), stop_timeout_s + 1)

@@ -1,0 +1,1 @@
+"""The Faust agents, and what makes each input count exactly once."""

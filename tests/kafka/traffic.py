@@ -1,0 +1,95 @@
+"""Records into and out of a test's topics, and the comparison of live results with replay's."""
+
+import asyncio
+import json
+from datetime import UTC
+
+from aiokafka import TopicPartition
+from connectors.files.reading import FileInput
+
+from connectors.kafka import publishing
+from connectors.kafka.consuming import open_consumer, partitions_of, read_to_end
+from connectors.kafka.inspector import open_inspector
+from pipeline.replay import Replay
+
+WHOLE_FLEET_KINDS = {"depot_congestion", "timetable_at_risk"}
+
+
+def as_payloads(messages):
+    return [m if isinstance(m, bytes) else json.dumps(m).encode() for m in messages]
+
+
+async def publish(kafka, messages, speed=None):
+    """Dicts or JSON bytes, as `railwatch publish` sends them."""
+    inputs = [
+        FileInput({"file": "test", "line": line}, payload, None)
+        for line, payload in enumerate(as_payloads(messages), 1)
+    ]
+    return await publishing.publish(inputs, kafka, UTC, speed)
+
+
+async def read_records(kafka, name):
+    async with open_consumer(kafka) as consumer:
+        consumer.assign(await partitions_of(consumer, [kafka.topic(name)]))
+        return [record async for records in read_to_end(consumer) for record in records]
+
+
+async def read_values(kafka, name):
+    return [json.loads(record.value) for record in await read_records(kafka, name) if record.value]
+
+
+async def read_latest(kafka, name):
+    """A compacted topic as it will be once compacted."""
+    latest = {record.key.decode(): record.value for record in await read_records(kafka, name)}
+    return {key: json.loads(value) for key, value in latest.items() if value is not None}
+
+
+async def drained(kafka, timeout_s=120):
+    """Returns once the workers have stored the effect of every input, and of every summary."""
+    summaries = TopicPartition(kafka.topic("summaries"), 0)
+    async with asyncio.timeout(timeout_s), open_inspector(kafka) as inspector:
+        previous = None
+        while True:
+            ends = await inspector.input_ends() | await inspector.ends([summaries])
+            # Twice, as a checkpoint can itself add records to other partitions.
+            done = await inspector.has_checkpointed(ends)
+            if done and ends == previous:
+                return
+            previous = ends if done else None
+            await asyncio.sleep(0.3)
+
+
+def replayed(settings, messages):
+    replay = Replay(settings)
+    for line, payload in enumerate(as_payloads(messages), 1):
+        replay.feed(payload, {"file": "test", "line": line})
+    replay.finish()
+    return replay
+
+
+def _by_key(records):
+    return {key: json.loads(record) for key, record in records}
+
+
+def _changes(alerts):
+    """Those that vehicles' own agents raise, once each."""
+    return {json.dumps(a, sort_keys=True) for a in alerts if a["kind"] not in WHOLE_FLEET_KINDS}
+
+
+async def assert_live_equals(kafka, replay):
+    """Exactly: every remaining life, the fleet's figures and the set of alert changes."""
+    view = replay.view
+    assert await read_latest(kafka, "remaining-life") == _by_key(
+        (f"{vehicle}/{axle}", wheelset.json)
+        for vehicle, axles in view.wheelsets.items()
+        for axle, wheelset in axles.items()
+    )
+    assert await read_latest(kafka, "summaries") == _by_key(
+        (f"{vehicle}/{stream}", summary.encode())
+        for vehicle, streams in view.summaries.items()
+        for stream, summary in streams.items()
+    )
+    assert await read_latest(kafka, "fleet") == {"fleet": json.loads(view.fleet.encode())}
+    live = await read_values(kafka, "alerts")
+    assert _changes(live) == _changes(json.loads(alert.encode()) for alert in replay.alerts)
+    assert len(await read_records(kafka, "rejected")) == view.rejected_by_cause.total()
