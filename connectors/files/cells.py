@@ -1,0 +1,131 @@
+"""A reader for each kind of cell. Blank gives None, and anything unreadable raises `Refused`."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from functools import lru_cache
+from typing import Any, Literal
+
+from connectors.files.grid import Cell, is_blank, quoted, text_of
+from connectors.files.headers import side_of, wheel_place
+from connectors.files.numbers import UNBOUNDED, Bounds, NumberColumn
+from connectors.files.table import Table
+from connectors.files.times import TimeColumn
+from connectors.files.vocabulary import ACTIONS, FLAGS, key_of, meanings, words_of
+from connectors.messages.inputs import MAX_AXLES
+from connectors.messages.rejected import Refused
+
+CellReader = Callable[[Cell], Any]
+Kind = Literal["number", "integer", "text", "time", "flag"]
+
+_CACHED_CELLS = 2048
+# How spreadsheets are told to keep "0291" as text, and how pandas writes whole numbers.
+_WRAPPED = re.compile(r'="(.*)"|\'([0-9=+@-].*)|([0-9]+)\.0')
+_LIST_SEPARATOR = re.compile(r"[;,|]")
+_ACTION_OF_WORD = meanings(ACTIONS)
+_FLAG_OF_WORD = meanings(FLAGS)
+
+
+class CellReaders:
+    """Makes the readers of one table's columns."""
+
+    def __init__(self, table: Table, zone: tzinfo) -> None:
+        self._table, self._zone = table, zone
+        self._numbers: list[NumberColumn] = []
+        self.factors: dict[int, float] = {}
+        """By column: what its numbers are multiplied by."""
+
+    def reader(
+        self,
+        index: int,
+        field: str,
+        kind: Kind,
+        bounds: Bounds = UNBOUNDED,
+        factor: float | None = None,
+    ) -> CellReader:
+        """`factor` stands in for the unit that the header names."""
+        read: CellReader
+        if kind in ("number", "integer"):
+            column = NumberColumn(self._table, index, field, bounds, self._numbers)
+            self.factors[index] = column.factor = factor or column.factor
+            read = column.read if kind == "number" else lambda cell: _whole(column.read(cell))
+        elif kind == "time":
+            read = TimeColumn(self._table, index, self._zone).read
+        elif kind == "flag":
+            read = read_flag
+        elif field == "vehicle":
+            read = self._vehicle
+        else:
+            read = _TEXT_READERS.get(field, read_text)
+        return lru_cache(_CACHED_CELLS, typed=True)(read)
+
+    def _vehicle(self, cell: Cell) -> str | None:
+        name, digits = read_text(cell), self._table.options.vehicle_digits
+        return name.zfill(digits) if name and digits and name.isdecimal() else name
+
+
+def read_text(cell: Cell) -> str | None:
+    if is_blank(cell):
+        return None
+    text = text_of(cell)
+    if "\ufffd" in text:
+        raise Refused("malformed", f"{quoted(cell)} has bytes that the file's encoding lacks")
+    wrapped = _WRAPPED.fullmatch(text)
+    return ("".join(wrapped.groups("")) if wrapped else text) or None
+
+
+def read_flag(cell: Cell) -> bool | None:
+    word = _word(cell, _FLAG_OF_WORD, "1 or 0, yes or no")
+    return None if word is None else word == "true"
+
+
+def read_axle(cell: Cell) -> int | None:
+    text = read_text(cell)
+    if text is None:
+        return None
+    place, rest = wheel_place(words_of(text)) if text[0] != "-" else (None, [])
+    axle = place and not rest and not place.side and (place.axle or place.number)
+    if not axle or axle > MAX_AXLES or (place and place.axle and place.number is not None):
+        raise Refused("invalid", f"{quoted(cell)} is not an axle from 1 to {MAX_AXLES}")
+    return axle
+
+
+def _read_side(cell: Cell) -> str | None:
+    text = read_text(cell)
+    side = text and side_of(text)
+    if text and not side:
+        raise Refused("invalid", f"{quoted(cell)} is not a side, such as L or R, 1 or 2")
+    return side
+
+
+def _read_action(cell: Cell) -> str | None:
+    return _word(cell, _ACTION_OF_WORD, "reprofiled or replaced")
+
+
+def _read_list(cell: Cell) -> list[str] | None:
+    items = _LIST_SEPARATOR.split(read_text(cell) or "")
+    return [item.strip() for item in items if item.strip()] or None
+
+
+def _word(cell: Cell, known: Mapping[str, str], expected: str) -> str | None:
+    text = read_text(cell)
+    if text is None:
+        return None
+    if text[0] == "-" or key_of(text) not in known:
+        raise Refused("invalid", f"{quoted(cell)} is not {expected}")
+    return known[key_of(text)]
+
+
+def _whole(number: float | None) -> int | None:
+    if number is not None and not number.is_integer():
+        raise Refused("invalid", f"{number:g} is not a whole number")
+    return None if number is None else int(number)
+
+
+_TEXT_READERS: dict[str, CellReader] = {
+    "axle": read_axle,
+    "side": _read_side,
+    "action": _read_action,
+    "codes": _read_list,
+    "replaced": _read_list,
+}

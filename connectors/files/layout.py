@@ -1,0 +1,212 @@
+"""What a table is a table of, and which column gives each field of its messages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from connectors.files.cells import read_axle
+from connectors.files.grid import Cell, Unrecognised, quoted, text_of
+from connectors.files.headers import FAINT, MAPPED, WHEELSET_VALUES, Headers, Heading, side_of
+from connectors.files.numbers import is_number
+from connectors.files.supplied import supply_fields
+from connectors.files.table import Table
+from connectors.files.times import clock_of, looks_like_date
+from connectors.files.vocabulary import HEADERS, NOT_SIGNALS
+from connectors.messages.rejected import Refused
+
+Subject = Literal["wheels", "signals", "events"]
+
+EVENT_FIELDS = {
+    "failure": ("component", "category", "position"),
+    "maintenance": ("level", "replaced"),
+    "status": ("state",),
+    "wheelset_event": ("action", "axle"),
+}
+"""By message type; the first is the one that it cannot do without."""
+MESSAGE_TYPES = ("wheel_measurement", "diagnostic", *EVENT_FIELDS)
+VEHICLE_FIELDS = ("vehicle", "time", "clock", "odometer_km", "vehicle_class", "depot", "type")
+
+_WHEEL_FIELDS = ("axle", "side", "serial", "source", "action", "parameter", "value")
+_EXPECTED = (
+    "Expected vehicle, time and one of: axle, side, odometer_km and a wheel parameter such as "
+    "flange_thickness_mm; a column for each signal; component; level; state. "
+    "[files.columns] maps other headers"
+)
+
+
+@dataclass
+class Layout:
+    table: Table
+    subject: Subject
+    columns: dict[int, Heading]
+    """By index. A signal's field is `signals.NAME`."""
+
+    def index(self, field: str) -> int | None:
+        return next(
+            (i for i, h in self.columns.items() if h.slot == (field, None, None, None)), None
+        )
+
+    def has(self, field: str) -> bool:
+        return any(heading.field == field for heading in self.columns.values())
+
+
+def is_wheel_value(field: str) -> bool:
+    """A built-in parameter, or a name that can only be one of the user's own."""
+    return field in WHEELSET_VALUES or not (
+        field in HEADERS or field in ("clock", "ignore", "signal") or field.startswith("signals")
+    )
+
+
+def lay_out(table: Table, known: Headers) -> Layout:
+    """Raises `Unrecognised` if the table holds none of Railwatch's messages."""
+    claims = _claims(table)
+    for field, value in table.options.values.items():
+        if field not in HEADERS:
+            raise table.error(f"files.values: {field!r} is not a field")
+        if field != "vehicle" and not any(h.field == field for h in claims.values()):
+            claims[table.add_constant(field, str(value))] = Heading(field, MAPPED)
+    subject = _subject(table, claims, known)
+    wanted = {i: h for i, h in claims.items() if _is_wanted(h, subject, claims)}
+    layout = Layout(table, subject, table.best_columns(wanted))
+    if subject == "signals":
+        layout.columns |= _signals(table, layout.columns)
+    if not layout.has("time"):
+        _check_undated(layout)
+    table.note_unused(set(layout.columns))
+    layout.columns |= supply_fields(table, layout.columns, known, of_wheels=subject == "wheels")
+    if not layout.has("time") and (subject != "wheels" or layout.has("action")):
+        raise table.error(f"no column for time. {_EXPECTED}; {table.found()}")
+    return layout
+
+
+def _claims(table: Table) -> dict[int, Heading]:
+    """The headings, corrected by what stands under them."""
+    claims = {i: h for i, h in enumerate(table.headings) if h and h.field != "ignore"}
+    fields = {heading.field for heading in claims.values()}
+    for index, heading in list(claims.items()):
+        if heading.field == "time" and _mostly(table.sample(index), _is_clock):
+            claims[index] = heading._replace(field="clock")
+        elif heading.field == "wheelset":
+            is_axle = "axle" not in fields and _mostly(table.sample(index), _is_axle)
+            claims[index] = heading._replace(field="axle" if is_axle else "serial")
+        elif heading.field == "type" and not any(map(_is_type, table.sample(index))):
+            del claims[index]
+        elif heading.number is not None:
+            has_axle = heading.axle or not fields.isdisjoint(("axle", "wheelset"))
+            if not has_axle and (
+                "side" in fields or heading.field in ("back_to_back_mm", "serial")
+            ):
+                claims[index] = heading._replace(axle=heading.number, number=None)
+            elif has_axle and "side" not in fields and (side := side_of(str(heading.number))):
+                claims[index] = heading._replace(side=side, number=None)
+            else:
+                del claims[index]
+    return claims
+
+
+def _subject(table: Table, claims: dict[int, Heading], known: Headers) -> Subject:
+    fields = {heading.field: index for index, heading in claims.items()}
+    types = (
+        {text_of(c).lower() for c in table.sample(fields["type"])} if "type" in fields else set()
+    )
+    placed = "axle" in fields or "side" in fields
+    measured = any(
+        is_wheel_value(h.field) and (h.doubt < FAINT or placed or h.side) for h in claims.values()
+    )
+    if "parameter" in fields and "value" in fields:
+        names = (known.meaning(text_of(cell)) for cell in table.sample(fields["parameter"]))
+        of_wheels = placed or any(h and h.field in WHEELSET_VALUES for h in names)
+        return "wheels" if of_wheels else "signals"
+    if "diagnostic" in types or any(field.startswith("signal") for field in fields):
+        return "signals"
+    if measured:
+        return "wheels"
+    keys = [claims[fields[key]] for key, *_ in EVENT_FIELDS.values() if key in fields]
+    numeric = _signals(table, {i: h for i, h in claims.items() if h.field in VEHICLE_FIELDS})
+    # A signal log may well have a "state" or an oil "level" among its sensors.
+    is_log = not placed and bool(numeric or "codes" in fields)
+    if types or any(_outweighs_signals(table, fields[key.field], key, numeric) for key in keys):
+        return "events"
+    if is_log and "time" in fields:
+        return "signals"
+    if keys:
+        return "events"
+    raise Unrecognised(f"no known kind of table. {_EXPECTED}; {table.found()}")
+
+
+def _outweighs_signals(table: Table, index: int, key: Heading, numeric: dict[int, Heading]) -> bool:
+    if key.doubt == MAPPED or key.field == "component":
+        return True
+    return len(numeric.keys() - {index}) <= (0 if index in numeric else 1)
+
+
+def _is_wanted(heading: Heading, subject: Subject, claims: dict[int, Heading]) -> bool:
+    fields = {claim.field for claim in claims.values()}
+    if heading.field in VEHICLE_FIELDS:
+        return True
+    if heading.field in ("parameter", "value"):
+        return subject != "events" and {"parameter", "value"} <= fields
+    if subject == "wheels" and (heading.field in _WHEEL_FIELDS or is_wheel_value(heading.field)):
+        return True
+    if subject == "signals" and heading.field == "codes":
+        return True
+    if "type" in fields and (is_wheel_value(heading.field) or heading.field in _WHEEL_FIELDS):
+        return True
+    # Beside other records, a "status" column is a remark on the row, not the vehicle's state.
+    keys = {key for key, *_ in EVENT_FIELDS.values()} & fields if subject == "events" else set()
+    keys = keys - {"state"} or keys
+    keys |= fields if "type" in fields else {h.field for h in claims.values() if h.doubt == MAPPED}
+    return any(heading.field in names and names[0] in keys for names in EVENT_FIELDS.values())
+
+
+def _signals(table: Table, taken: dict[int, Heading]) -> dict[int, Heading]:
+    """Every other column of numbers, unless it is a label or a row counter."""
+    if any(heading.field == "value" for heading in taken.values()):
+        return {}
+    signals = {}
+    for index, heading in enumerate(table.headings):
+        header = table.headers[index]
+        if heading and heading.field.startswith("signal"):
+            name = heading.field.partition(".")[2] or header
+        elif index in taken or (heading and heading.field in ("ignore", *VEHICLE_FIELDS)):
+            continue
+        elif NOT_SIGNALS.fullmatch(header) or not any(map(_is_reading, table.sample(index))):
+            continue
+        else:
+            name = header.removeprefix("signals.")
+        signals[index] = Heading(f"signals.{name}", MAPPED)
+    return table.best_columns(signals)
+
+
+def _check_undated(layout: Layout) -> None:
+    table = layout.table
+    for index, heading in enumerate(table.headings):
+        if heading is None and _mostly(table.sample(index), looks_like_date):
+            raise table.error(
+                f"column {table.label(index)} holds dates, but is not known as the time of the "
+                f'record; write {quoted(table.headers[index])} = "time" under [files.columns], '
+                "or leave it out with --ignore"
+            )
+
+
+def _mostly(cells: list[Cell], test: Callable[[Cell], bool]) -> bool:
+    return 2 * sum(map(test, cells)) > len(cells)
+
+
+def _is_clock(cell: Cell) -> bool:
+    return clock_of(cell) is not None
+
+
+def _is_type(cell: Cell) -> bool:
+    return text_of(cell).lower() in MESSAGE_TYPES
+
+
+def _is_reading(cell: Cell) -> bool:
+    return is_number(cell) or text_of(cell).lower() in ("true", "false")
+
+
+def _is_axle(cell: Cell) -> bool:
+    try:
+        return read_axle(cell) is not None
+    except Refused:
+        return False

@@ -1,0 +1,84 @@
+"""Files in: the one reader behind every command."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, tzinfo
+from pathlib import Path
+
+from connectors.errors import InputError
+from connectors.files.grid import FileInput, Grid
+from connectors.files.intake import Intake
+from connectors.files.named_columns import Column, NamedRow, NamedTable, headers_for, read_named
+from connectors.files.opening import form_of, grids_in, recognised
+from connectors.files.options import FileOptions
+from connectors.files.recordings import json_document
+from connectors.files.sources import Source
+from connectors.messages.rejected import describe_origin
+
+__all__ = ["Column", "FileInput", "NamedRow", "NamedTable", "read_inputs", "read_table"]
+
+log = logging.getLogger(__name__)
+
+_REFUSALS_LOGGED = 50
+
+
+def read_inputs(
+    paths: Sequence[Path],
+    options: FileOptions,
+    zone: tzinfo,
+    progress: Callable[[float, float | None], None] | None = None,
+) -> Iterator[FileInput]:
+    """The messages of recordings and tables; `-` is standard input.
+
+    Recordings follow one another, each in its own order. The rows of all tables are put in time
+    order, and slotted in among them. The call itself raises `InputError` for a file that is
+    missing, unreadable, ambiguous or without a usable row, before any message is handed over.
+    """
+    intake = Intake(paths, options, zone, _notes_once(), progress)
+    return intake.inputs()
+
+
+def read_table(
+    path: Path, columns: Sequence[Column], options: FileOptions, zone: tzinfo = UTC
+) -> NamedTable:
+    """The rows of every sheet that has the required columns. Refused rows are logged."""
+    source, note = Source(path, options.max_size_mb), _notes_once()
+    form = form_of(source)
+    if form in ("json", "json lines"):
+        document = json_document(source, options.encoding)
+        if not isinstance(document, Grid):
+            names = ", ".join(column.name for column in columns)
+            raise InputError(f"{source.name}: holds messages; a table of {names} is expected")
+        grids = iter([document])
+    else:
+        known = headers_for(columns, options.for_table(source.name, None))
+        grids = grids_in(source, form, options, known.knows, note)
+
+    def read(grid: Grid) -> NamedTable:
+        table, notes = read_named(grid, columns, options, zone)
+        for text in notes:
+            note(grid.place(), text)
+        return table
+
+    whole, *others = recognised(grids, read, note)
+    for sheet in others:
+        whole.rows.extend(sheet.rows)
+        whole.refused.extend(sheet.refused)
+        whole.headers.update(sheet.headers | whole.headers)
+    for origin, _, refused in whole.refused[:_REFUSALS_LOGGED]:
+        log.warning("%s: row refused: %s", describe_origin(origin), refused)
+    if len(whole.refused) > _REFUSALS_LOGGED:
+        log.warning("%s: %d rows refused in all", source.name, len(whole.refused))
+    return whole
+
+
+def _notes_once() -> Callable[[str, str], None]:
+    """A folder of like files has its unused columns named once."""
+    said: set[str] = set()
+
+    def note(place: str, text: str) -> None:
+        if text not in said:
+            said.add(text)
+            log.info("%s: %s", place, text)
+
+    return note
