@@ -57,7 +57,7 @@ services:
     ports: ["127.0.0.1:8080:8080"]
     environment:
       RAILWATCH_BROKER: kafka:19092
-      RAILWATCH_CONFIG: demo/config.toml
+      RAILWATCH_CONFIG: demo/demo.toml
       RAILWATCH_SERVE__ALLOW_ANONYMOUS: "true"
     healthcheck:
       test:
@@ -71,7 +71,7 @@ services:
   # Plays the fleet's history, a day every second.
   feed:
     <<: *railwatch
-    command: [publish, demo/inputs.jsonl.gz, --speed, "86400"]
+    command: [publish, demo/demo.jsonl.gz, --speed, "86400"]
     depends_on:
       railwatch: { condition: service_healthy }
     environment:

@@ -49,7 +49,7 @@ groups:
 
       - alert: RailwatchWorkerRestarting
         expr: |
-          max by (instance) (changes(process_start_time_seconds{job="railwatch-worker"}[30m])) >= 3
+          max by (instance) (changes(railwatch_process_start_time_seconds[30m])) >= 3
         labels:
           audience: operator
           severity: warning

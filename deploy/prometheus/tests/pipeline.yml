@@ -61,8 +61,8 @@ tests:
   - name: three restarts are a pattern, one is not
     interval: 5m
     input_series:
-      - { series: 'process_start_time_seconds{job="railwatch-worker", instance="a"}', values: 1 2 3 4 }
-      - { series: 'process_start_time_seconds{job="railwatch-worker", instance="b"}', values: 1 2 2 2 }
+      - { series: 'railwatch_process_start_time_seconds{instance="a"}', values: 1 2 3 4 }
+      - { series: 'railwatch_process_start_time_seconds{instance="b"}', values: 1 2 2 2 }
     alert_rule_test:
       - eval_time: 15m
         alertname: RailwatchWorkerRestarting
