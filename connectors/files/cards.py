@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from connectors.errors import InputError
@@ -11,6 +12,7 @@ from connectors.files.numbers import is_number, written_number
 from connectors.files.options import FileOptions
 from connectors.files.table import Table, top_rows
 from connectors.files.times import looks_like_date
+from connectors.files.titles import statements_in
 from connectors.files.vocabulary import TOTAL, words_of
 
 _VISIT_FIELDS = ("time", "odometer_km")
@@ -39,16 +41,15 @@ def find_card(grid: Grid, options: FileOptions, known: Headers) -> Table | None:
         if row.heading.doubt > best:
             notes.append(f"rows not used: {quoted(row.label)}")
     fields = [field for field in _VISIT_FIELDS if any(r.heading.field == field for r in visit_rows)]
-    titles = [row for row in top if row[0] < visit_rows[0].line]
     card = _Card(grid, known, first, fields, notes)
     rows = list(card.long_rows())
-    if not rows:
+    if not card.readings:
         return None
     names = [*fields, "axle", "side", "parameter", "value"]
     headers = [*(card.visits[field].label for field in fields), *names[len(fields) :]]
     long = replace(grid, form=f"{grid.form}; a card with visits across", rows=lambda: iter(rows))
     headings: list[Heading | None] = [Heading(name, 1) for name in names]
-    return Table(long, options, headers, headings, titles, [], list(dict.fromkeys(notes)))
+    return Table(long, options, headers, headings, [], [], list(dict.fromkeys(notes)))
 
 
 def _visit_row(line: int, cells: list[Cell], known: Headers) -> _VisitRow | None:
@@ -75,11 +76,13 @@ class _Card:
         self._grid, self._known, self._first, self._fields = grid, known, first, fields
         self._notes = notes
         self.visits: dict[str, _VisitRow] = {}
-        self._parameter = ""
+        self.readings = 0
+        self._parameter = self._field = ""
         self._axle = 0
         self._sides_seen: set[str] = set()
 
     def long_rows(self) -> Iterator[Row]:
+        """A row for each reading, and the title of each vehicle's card before its readings."""
         for line, cells in self._grid.rows():
             if visit := _visit_row(line, cells, self._known):
                 self._take_visits(visit)
@@ -87,38 +90,48 @@ class _Card:
             labels = [text_of(cell) for cell in cells[: self._first] if not is_blank(cell)]
             if labels and TOTAL.fullmatch(labels[0]):
                 continue
-            wheel = self._wheel(labels)
-            if not any(map(is_number, cells[self._first :])) and wheel is None:
+            if title := statements_in(cells, self._known).get("vehicle"):
+                self._axle, self._sides_seen = 0, set()
+                yield line, list(title)
                 continue
+            filled = [i for i in range(self._first, len(cells)) if not is_blank(cells[i])]
+            wheel = self._wheel(line, labels)
             if wheel is None or len(self.visits) < len(self._fields):
-                self._notes.append(f"line {line} is not used: it names no wheel and parameter")
+                if any(is_number(cells[index]) for index in filled):
+                    self._notes.append(f"line {line} is not used: it names no wheel and parameter")
                 continue
-            self._check_cumulative()
-            for index in range(self._first, len(cells)):
-                if not is_blank(cells[index]):
-                    when = [_cell(self.visits[field].cells, index) for field in self._fields]
-                    yield line, [*when, *wheel, self._parameter, cells[index]]
+            for index in filled:
+                when = [_cell(self.visits[field].cells, index) for field in self._fields]
+                self.readings += 1
+                yield line, [*when, *wheel, self._parameter, cells[index]]
+        self._check_cumulative()
 
     def _take_visits(self, visit: _VisitRow) -> None:
         present = self.visits.get(visit.heading.field)
         if present is None or visit.heading.doubt <= present.heading.doubt:
             self.visits[visit.heading.field] = visit
 
-    def _wheel(self, labels: list[str]) -> list[Cell] | None:
+    def _wheel(self, line: int, labels: list[str]) -> list[Cell] | None:
         """The row's axle and side. Bare 1, 2, 1, 2 are the sides of one axle after another."""
         place, unknown = self._place(labels)
-        if unknown or not self._parameter:
+        if unknown and self._axle and place == Heading("", 0):
             # The readings below an unknown heading must not pass for the parameter above it.
-            self._parameter = (
-                "" if unknown and place == Heading("", 0) and self._axle else self._parameter
-            )
+            self._parameter = ""
+        if unknown or not self._parameter:
             return None
-        side = place.side or side_of(str(place.number))
-        if side is None:
-            return [str(place.axle), "left"] if place.axle and "back" in self._field else None
         if place.axle:
             self._axle, self._sides_seen = place.axle, set()
-        elif not self._axle or side in self._sides_seen:
+        side = place.side or side_of(str(place.number))
+        if side is None and place.number:
+            raise InputError(
+                f"{self._grid.place(line)}: {place.number} is not a side; label a card's rows "
+                "1, 2, 1, 2 for the sides of one axle after another, or 1L, 1R, 2L, 2R"
+            )
+        if side is None:
+            return (
+                [str(place.axle), ""] if place.axle and self._field == "back_to_back_mm" else None
+            )
+        if not self._axle or side in self._sides_seen:
             self._axle, self._sides_seen = self._axle + 1, set()
         self._sides_seen.add(side)
         return [str(self._axle), side]
@@ -144,15 +157,13 @@ class _Card:
             axle = numbers.pop(0)
         return Heading("", 0, axle, side, numbers[0] if numbers else None), unknown
 
-    _field = ""
-
     def _check_cumulative(self) -> None:
         odometers = self.visits.get("odometer_km")
         if odometers is None or "time" in self.visits:
             return
         written = filter(None, map(written_number, odometers.cells[self._first :]))
         km = [number.value(number.mark) for number in written if not number.ambiguous]
-        falls = sum(later < earlier for earlier, later in zip(km, km[1:], strict=False))
+        falls = sum(later < earlier for earlier, later in pairwise(km))
         if min(falls, len(km) - 1 - falls) > 1:
             raise InputError(
                 f"{self._grid.place(odometers.line)}: {quoted(odometers.label)} rises and falls, "

@@ -94,6 +94,13 @@ class Headers:
         return None
 
 
+def is_wheel_value(field: str) -> bool:
+    """A built-in parameter, or a name that can only be one of the user's own."""
+    return field in WHEELSET_VALUES or not (
+        field in HEADERS or field in ("clock", "ignore", "signal") or field.startswith("signals")
+    )
+
+
 def side_of(text: str) -> str | None:
     words = [word for word in words_of(text) if word not in _SIDE_WORDS | _WHEEL_WORDS]
     key = "".join(words)

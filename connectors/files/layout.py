@@ -6,7 +6,15 @@ from typing import Literal
 
 from connectors.files.cells import read_axle
 from connectors.files.grid import Cell, Unrecognised, quoted, text_of
-from connectors.files.headers import FAINT, MAPPED, WHEELSET_VALUES, Headers, Heading, side_of
+from connectors.files.headers import (
+    FAINT,
+    MAPPED,
+    WHEELSET_VALUES,
+    Headers,
+    Heading,
+    is_wheel_value,
+    side_of,
+)
 from connectors.files.numbers import is_number
 from connectors.files.supplied import supply_fields
 from connectors.files.table import Table
@@ -48,13 +56,6 @@ class Layout:
 
     def has(self, field: str) -> bool:
         return any(heading.field == field for heading in self.columns.values())
-
-
-def is_wheel_value(field: str) -> bool:
-    """A built-in parameter, or a name that can only be one of the user's own."""
-    return field in WHEELSET_VALUES or not (
-        field in HEADERS or field in ("clock", "ignore", "signal") or field.startswith("signals")
-    )
 
 
 def lay_out(table: Table, known: Headers) -> Layout:
@@ -168,9 +169,12 @@ def _signals(table: Table, taken: dict[int, Heading]) -> dict[int, Heading]:
         header = table.headers[index]
         if heading and heading.field.startswith("signal"):
             name = heading.field.partition(".")[2] or header
-        elif index in taken or (heading and heading.field in ("ignore", *VEHICLE_FIELDS)):
-            continue
-        elif NOT_SIGNALS.fullmatch(header) or not any(map(_is_reading, table.sample(index))):
+        elif (
+            index in taken
+            or (heading and heading.field in ("ignore", *VEHICLE_FIELDS))
+            or NOT_SIGNALS.fullmatch(header)
+            or not any(map(_is_reading, table.sample(index)))
+        ):
             continue
         else:
             name = header.removeprefix("signals.")

@@ -16,6 +16,8 @@ UNBOUNDED: Bounds = (-math.inf, math.inf)
 
 _MAX_CHARACTERS = 64
 _NUMBER = re.compile(r"([+-]?) ?([.,]?[0-9][0-9.,' ]*?)(e[+-]?[0-9]+)? ?([^0-9.,' ][^0-9]*)?", re.I)
+_SIMPLE = re.compile(r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]{1,20}(?:[.,][0-9]{1,30})?")
+"""Nearly every cell: no unit, no grouping and no doubt."""
 _PLAIN = re.compile(r"[0-9]+")
 _SPACED = re.compile(r"[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]*)?")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -85,10 +87,13 @@ class NumberColumn:
         scales = {text_of(name).casefold(): by for name, by in table.options.scale.items()}
         self.factor = scales.get(header.casefold()) or conversion(unit_words(header), field) or 1.0
         self._unit: str | None = None
+        self._noted = False
         peers.append(self)
 
     def read(self, cell: Cell) -> float | None:
-        if isinstance(cell, float | int) and not isinstance(cell, bool):
+        if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+            value = _scaled(float(cell.replace(",", ".")), self.factor)
+        elif isinstance(cell, float | int) and not isinstance(cell, bool):
             value = _scaled(cell, self.factor)
         elif is_blank(cell):
             return None
@@ -152,8 +157,6 @@ class NumberColumn:
             f"{written.value(','):.10g} or {written.value('.'):.10g}; "
             "give --decimal comma or --decimal point"
         )
-
-    _noted = False
 
     @cached_property
     def marks(self) -> set[str]:

@@ -13,6 +13,7 @@ from connectors.files.opening import form_of, grids_in, recognised
 from connectors.files.options import FileOptions
 from connectors.files.recordings import json_document
 from connectors.files.sources import Source
+from connectors.files.table_messages import Listener
 from connectors.messages.rejected import describe_origin
 
 __all__ = ["Column", "FileInput", "NamedRow", "NamedTable", "read_inputs", "read_table"]
@@ -34,15 +35,14 @@ def read_inputs(
     order, and slotted in among them. The call itself raises `InputError` for a file that is
     missing, unreadable, ambiguous or without a usable row, before any message is handed over.
     """
-    intake = Intake(paths, options, zone, _notes_once(), progress)
-    return intake.inputs()
+    return Intake(paths, options, zone, _Log(), progress).inputs()
 
 
 def read_table(
     path: Path, columns: Sequence[Column], options: FileOptions, zone: tzinfo = UTC
 ) -> NamedTable:
     """The rows of every sheet that has the required columns. Refused rows are logged."""
-    source, note = Source(path, options.max_size_mb), _notes_once()
+    source, note = Source(path, options.max_size_mb), _Log().note
     form = form_of(source)
     if form in ("json", "json lines"):
         document = json_document(source, options.encoding)
@@ -72,13 +72,13 @@ def read_table(
     return whole
 
 
-def _notes_once() -> Callable[[str, str], None]:
+class _Log(Listener):
     """A folder of like files has its unused columns named once."""
-    said: set[str] = set()
 
-    def note(place: str, text: str) -> None:
-        if text not in said:
-            said.add(text)
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def note(self, place: str, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
             log.info("%s: %s", place, text)
-
-    return note

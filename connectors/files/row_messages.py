@@ -7,8 +7,8 @@ from pydantic import TypeAdapter
 
 from connectors.files.cells import CellReader, CellReaders, read_flag, read_text
 from connectors.files.grid import Cell, is_blank, quoted, text_of
-from connectors.files.headers import Headers, Heading
-from connectors.files.layout import EVENT_FIELDS, MESSAGE_TYPES, Layout, is_wheel_value
+from connectors.files.headers import Headers, Heading, is_wheel_value
+from connectors.files.layout import EVENT_FIELDS, MESSAGE_TYPES, Layout
 from connectors.files.numbers import UNBOUNDED, Bounds
 from connectors.files.times import clock_of
 from connectors.files.units import conversion, unit_words

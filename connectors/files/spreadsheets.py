@@ -1,25 +1,54 @@
-"""Results as CSV and xlsx that open correctly in a spreadsheet."""
+"""Results as CSV and xlsx that open correctly in a spreadsheet.
+
+The workbook's XML is written here because a library's call for each cell makes a national fleet's
+table take several times as long.
+"""
 
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from html import escape
+from itertools import islice
 from typing import NamedTuple
 
 Value = str | int | float | bool | date | None
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _MAX_ROWS = 1_048_575
 _MAX_CELL_CHARACTERS = 32_767
 _ROWS_MEASURED = 200
+_SERIAL_ZERO = datetime(1899, 12, 30)
+# Characters that XML cannot hold, and text that a spreadsheet would take for their escape.
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+# Cell styles: 0 plain, 1 header, 2 date, 3 date and time, 4 text that stays text when edited.
+_STYLES = f"""<styleSheet {_MAIN}><numFmts count="2">
+<numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/>
+<numFmt numFmtId="165" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/></numFmts><fonts count="2">
+<font><sz val="11"/><name val="Calibri"/></font>
+<font><b/><sz val="11"/><name val="Calibri"/></font></fonts><fills count="2">
+<fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill>
+</fills><borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>
+<cellXfs count="5"><xf xfId="0"/><xf xfId="0" fontId="1" applyFont="1"/>
+<xf xfId="0" numFmtId="164" applyNumberFormat="1"/>
+<xf xfId="0" numFmtId="165" applyNumberFormat="1"/><xf xfId="0" quotePrefix="1"/></cellXfs>
+<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>"""
 
 
 class Sheet(NamedTuple):
     name: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Value]]
-    """Times are shown in the zone that they carry."""
+    """Times are in UTC."""
 
 
 def csv_bytes(sheet: Sheet) -> bytes:
@@ -33,53 +62,113 @@ def csv_bytes(sheet: Sheet) -> bytes:
 
 def xlsx_bytes(sheets: Iterable[Sheet]) -> bytes:
     """Text is stored as text, so "0291" keeps its zero and "=1+1" is never worked out."""
-    import xlsxwriter
-
+    pages = [
+        Sheet(f"{name} {part}" if part > 1 else name, headers, rows[start : start + _MAX_ROWS])
+        for name, headers, rows in sheets
+        for part, start in enumerate(range(0, len(rows) or 1, _MAX_ROWS), 1)
+    ]
+    parts: dict[str, Iterable[str]] = {path: [xml] for path, xml in _package(pages).items()}
+    parts |= {f"xl/worksheets/sheet{n}.xml": _worksheet(page) for n, page in enumerate(pages, 1)}
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True, "remove_timezone": True}) as book:
-        bold = book.add_format({"bold": True})
-        day = book.add_format({"num_format": "yyyy-mm-dd"})
-        moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
-        for sheet in _within_row_limit(sheets):
-            page = book.add_worksheet(sheet.name)
-            page.freeze_panes(1, 0)
-            page.autofilter(0, 0, len(sheet.rows), len(sheet.headers) - 1)
-            for column, header in enumerate(sheet.headers):
-                page.set_column(column, column, _width(sheet, column))
-                page.write_string(0, column, header, bold)
-            for number, row in enumerate(sheet.rows, 1):
-                for column, value in enumerate(row):
-                    if isinstance(value, str):
-                        page.write_string(number, column, value[:_MAX_CELL_CHARACTERS])
-                    elif isinstance(value, bool):
-                        page.write_boolean(number, column, value)
-                    elif isinstance(value, date):
-                        style = moment if isinstance(value, datetime) else day
-                        page.write_datetime(number, column, value, style)
-                    elif value is not None and math.isfinite(value):
-                        page.write_number(number, column, value)
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+        for path, pieces in parts.items():
+            with io.TextIOWrapper(archive.open(path, "w"), "utf-8", newline="") as file:
+                file.write('<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n')
+                file.writelines(pieces)
     return content.getvalue()
 
 
-def _csv_cell(value: Value) -> Value:
+@lru_cache(maxsize=8192, typed=True)
+def _csv_cell(value: Value) -> str:
     if isinstance(value, str):
-        is_formula = value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)
-        return "'" + value if is_formula else value
+        return "'" + value if _FORMULA.match(value) else value
     if isinstance(value, datetime):
-        return value.replace(tzinfo=None).isoformat(" ", "seconds")
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return value.isoformat(" ", "seconds")[:19]
+    if isinstance(value, float):
+        return f"{value:.15g}" if math.isfinite(value) else ""
+    return "" if value is None else str(value)
 
 
-def _within_row_limit(sheets: Iterable[Sheet]) -> Iterable[Sheet]:
-    for sheet in sheets:
-        for part, start in enumerate(range(0, len(sheet.rows) or 1, _MAX_ROWS), 1):
-            name = sheet.name if part == 1 else f"{sheet.name} {part}"
-            yield Sheet(name, sheet.headers, sheet.rows[start : start + _MAX_ROWS])
+def _package(pages: list[Sheet]) -> dict[str, str]:
+    """Everything in a workbook but its sheets."""
+    members = [("worksheet", f"worksheets/sheet{n}.xml") for n in range(1, len(pages) + 1)]
+    members.append(("styles", "styles.xml"))
+    types = "".join(
+        f'<Override PartName="/xl/{path}" ContentType="{_MEDIA_TYPE}.{kind}+xml"/>'
+        for kind, path in [("sheet.main", "workbook.xml"), *members]
+    )
+    names = "".join(
+        f'<sheet name="{escape(page.name)}" sheetId="{n}" r:id="rId{n}"/>'
+        for n, page in enumerate(pages, 1)
+    )
+    return {
+        "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+        '<Default Extension="rels" '
+        'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+        f'<Default Extension="xml" ContentType="application/xml"/>{types}</Types>',
+        "_rels/.rels": _relationships([("officeDocument", "xl/workbook.xml")]),
+        "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATION}">'
+        f"<bookViews><workbookView/></bookViews><sheets>{names}</sheets></workbook>",
+        "xl/_rels/workbook.xml.rels": _relationships(members),
+        "xl/styles.xml": _STYLES,
+    }
+
+
+def _relationships(members: list[tuple[str, str]]) -> str:
+    listed = "".join(
+        f'<Relationship Id="rId{n}" Type="{_RELATION}/{kind}" Target="{path}"/>'
+        for n, (kind, path) in enumerate(members, 1)
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{listed}</Relationships>'
+
+
+def _worksheet(sheet: Sheet) -> Iterator[str]:
+    """With a frozen header that filters."""
+    letters = [_column_letters(index) for index in range(len(sheet.headers))]
+    extent = f"A1:{letters[-1]}{len(sheet.rows) + 1}"
+    yield (
+        f'<worksheet {_MAIN}><dimension ref="{extent}"/><sheetViews><sheetView workbookViewId="0">'
+        '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
+        "</sheetView></sheetViews><cols>"
+    )
+    for n in range(1, len(letters) + 1):
+        yield f'<col min="{n}" max="{n}" width="{_width(sheet, n - 1)}" customWidth="1"/>'
+    yield '</cols><sheetData><row r="1">'
+    for letter, header in zip(letters, sheet.headers, strict=True):
+        yield f'<c r="{letter}1" {_text_cell(header, style=1)}</c>'
+    yield "</row>"
+    for n, row in enumerate(sheet.rows, 2):
+        cells = zip(letters, map(_xlsx_cell, row), strict=True)
+        filled = [f'<c r="{letter}{n}" {cell}</c>' for letter, cell in cells if cell]
+        yield f'<row r="{n}">{"".join(filled)}</row>'
+    yield f'</sheetData><autoFilter ref="{extent}"/></worksheet>'
+
+
+@lru_cache(maxsize=8192, typed=True)
+def _xlsx_cell(value: Value) -> str:
+    """A cell's attributes and content; nothing for an empty one."""
+    if isinstance(value, str):
+        return _text_cell(value, style=4 if _FORMULA.match(value) else 0)
+    if isinstance(value, bool):
+        return f't="b"><v>{value:d}</v>'
+    if isinstance(value, datetime):
+        return f's="3"><v>{(value.replace(tzinfo=None) - _SERIAL_ZERO) / timedelta(days=1)}</v>'
+    if isinstance(value, date):
+        return f's="2"><v>{(value - _SERIAL_ZERO.date()).days}</v>'
+    return f't="n"><v>{value}</v>' if value is not None and math.isfinite(value) else ""
+
+
+def _text_cell(text: str, style: int) -> str:
+    text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:_MAX_CELL_CHARACTERS])
+    return f's="{style}" t="inlineStr"><is><t xml:space="preserve">{escape(text, False)}</t></is>'
+
+
+def _column_letters(index: int) -> str:
+    return (_column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def _width(sheet: Sheet, column: int) -> int:
-    """Wide enough for the filter button, and for dates not to show as ###."""
-    values = (row[column] for row in sheet.rows[:_ROWS_MEASURED])
-    widest = max((len(str(_csv_cell(value) or "")) for value in values), default=0)
-    is_dated = any(isinstance(row[column], date) for row in sheet.rows)
-    return min(80, max(len(sheet.headers[column]) + 4, widest + 2, 12 * is_dated))
+    """Room for the filter button, and for dates, which otherwise show as ###."""
+    values = (row[column] for row in sheet.rows if row[column] is not None)
+    widest = max(map(len, map(_csv_cell, islice(values, _ROWS_MEASURED))), default=0)
+    return min(100, max(len(sheet.headers[column]) + 4, widest + 2))

@@ -1,6 +1,6 @@
 """A grid's header and data rows, among its titles, gaps and totals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -31,6 +31,8 @@ class Table:
     """What was assumed or left out, for the user to check."""
     constants: list[Cell] = field(default_factory=list)
     """The cells of the last columns, which the file itself lacks."""
+    restated: Callable[[list[Cell]], dict[int, Cell]] | None = None
+    """If a row is a further title, such as the next vehicle's: the constants that it changes."""
 
     @property
     def width(self) -> int:
@@ -49,8 +51,15 @@ class Table:
         last_header_line = self.header_rows[-1][0] if self.header_rows else -1
         repeats = [cells for _, cells in self.header_rows + self.titles]
         numbering = [str(number) for number in range(1, width + 1)] if width > 3 else None
+        constants = list(self.constants)
         for line, cells in self.grid.rows():
-            if line <= last_header_line or _holds_no_data(cells) or cells in repeats:
+            if line <= last_header_line or _holds_no_data(cells):
+                continue
+            if self.restated and (changes := self.restated(cells)):
+                for index, cell in changes.items():
+                    constants[index - width] = cell
+                continue
+            if cells in repeats:
                 continue
             if numbering:
                 is_numbering, numbering = list(map(text_of, cells)) == numbering, None
@@ -58,7 +67,7 @@ class Table:
                     continue
             if len(cells) != width or self.constants:
                 padding: list[Cell] = [""] * (width - len(cells))
-                cells = cells[:width] + padding + self.constants + cells[width:]
+                cells = cells[:width] + padding + constants + cells[width:]
             yield line, cells
 
     def check_width(self, cells: list[Cell]) -> None:
