@@ -39,13 +39,6 @@ class EarlierEvents(NamedTuple):
     last_s: float
 
 
-class StatusChange(NamedTuple):
-    """The vehicle entered `state`. Seconds since 1970."""
-
-    time_s: float
-    state: str
-
-
 class EarlierSpells(NamedTuple):
     """Stays in `state` that ended in `next_state`, too old to list one by one."""
 
@@ -70,10 +63,12 @@ class History(Record):
     """Failures and replacements, oldest first."""
     earlier_events: list[EarlierEvents]
     """Totals of those before `part_events`."""
-    statuses: list[StatusChange]
-    """Changes of state, oldest first."""
+    status_s: _Numbers
+    """Times at which the state changed, oldest first, in seconds since 1970."""
+    states: list[str]
+    """The state entered at each of those times."""
     earlier_spells: list[EarlierSpells]
-    """Totals of the stays before `statuses`."""
+    """Totals of the stays before `status_s`."""
     visits: dict[str, LevelVisits]
     """By maintenance level."""
 

@@ -64,11 +64,10 @@ class VehiclePicture:
     def status(self) -> PresentStatus | None:
         if self.history is None or self.time is None:
             return None
-        now_s = self.time.timestamp()
-        for time_s, state in reversed(self.history.statuses):
-            if time_s <= now_s + 1:
-                return PresentStatus(state, from_epoch(time_s))
-        return None
+        last = bisect_right(self.history.status_s, self.time.timestamp() + 1) - 1
+        if last < 0:
+            return None
+        return PresentStatus(self.history.states[last], from_epoch(self.history.status_s[last]))
 
     @property
     def visits(self) -> dict[str, LastVisit]:

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import itemgetter
+from typing import NamedTuple
 
 from connectors.messages.alerts import Alert
 from connectors.messages.inputs import Failure, Maintenance, Status
@@ -13,7 +14,6 @@ from connectors.messages.summary import (
     EarlierSpells,
     LevelVisits,
     PartEvent,
-    StatusChange,
 )
 from pipeline.core.processor import Update, Vehicle
 from pipeline.history.weeks import HOUR_S
@@ -37,6 +37,11 @@ _VISIT_TIMES_KEPT = 16
 _REPEATS_KEPT = 16
 
 _TIME = itemgetter(0)
+
+
+class StatusChange(NamedTuple):
+    time_s: float
+    state: str
 
 
 @dataclass(slots=True)

@@ -1,5 +1,6 @@
 """A vehicle's stored state as its record on the summaries topic."""
 
+from array import array
 from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
@@ -31,11 +32,13 @@ def summarise(vehicle: Vehicle[Any], stream: Stream, updates: Iterable[Update] =
 
 
 def _history(state: HistoryState) -> History:
+    changes = [next(run) for _, run in groupby(state.statuses, lambda change: change.state)]
     # The rows are immutable and were checked as messages.
     return History.model_construct(
         part_events=list(state.part_events),
         earlier_events=list(state.earlier_events),
-        statuses=[next(run) for _, run in groupby(state.statuses, lambda change: change.state)],
+        status_s=array("d", [change.time_s for change in changes]),
+        states=[change.state for change in changes],
         earlier_spells=list(state.earlier_spells),
         visits=dict(sorted(state.visits.items())),
     )

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -56,8 +56,9 @@ class ReliabilitySettings(Options):
     """Of every interval."""
     recent_weeks: int = Field(13, ge=1, le=52)
     """The length of the recent window, the present week included."""
-    records_from: date | None = None
-    """When failure reporting began. Mileage, hours and failures before it are not counted."""
+    records_from: date | Literal["new"] | None = None
+    """When failure reporting began: nothing before this date counts. "new" counts each vehicle's
+    mileage from 0. Unset, each vehicle counts from its first message."""
     silent_days: float = Field(90, gt=0, le=36_500)
     """A vehicle is taken to run on, and to stay in its state, this long after its last message."""
     duplicate_window_minutes: float = Field(0, ge=0, le=10_080)
@@ -136,6 +137,14 @@ class SparesSettings(Options):
                 raise ValueError(f"parts lists {part.component!r} twice for the same class")
             seen.add((part.component, part.vehicle_class))
         return self
+
+    def line_for(self, component: str, vehicle_class: str | None) -> Part | None:
+        """The class's own line of the catalogue, or else the general one."""
+        return self._lines.get((component, vehicle_class)) or self._lines.get((component, None))
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, str | None], Part]:
+        return {(part.component, part.vehicle_class): part for part in self.parts}
 
 
 class AvailabilitySettings(Options):

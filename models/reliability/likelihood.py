@@ -1,0 +1,218 @@
+"""Life laws by maximum likelihood, with right censoring and left truncation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri
+
+from models.reliability.intensity import failure_intensity
+from models.reliability.interval import Flags, Floats, Interval, tails
+from models.reliability.laws import LOG_SQRT_2PI, LawName, LifeLaw, bounded_exp
+from models.reliability.lives import Lives, require_failures
+
+# More ages than this are gathered into half as many narrow bins, each at its own mean.
+_EXACT_AGES = 2048
+_MOST_STEPS = 100
+# Past this, the interval of the spread covers more than a factor of 25: the fit says nothing.
+_MOST_LOG_SPREAD_ERROR = 1.0
+
+
+@dataclass(frozen=True)
+class LikelihoodFit:
+    """A law and what is known of it. Intervals are Wald's, on a logarithmic scale if positive."""
+
+    law: LifeLaw
+    parameters: dict[str, Interval]
+    b10: Interval
+    mean: Interval
+    log_likelihood: float
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion: the lower the better."""
+        return 2 * len(self.parameters) - 2 * self.log_likelihood
+
+
+def fit_by_likelihood(
+    lives: Lives, confidence: float = 0.9, min_failures: int = 5
+) -> dict[LawName, LikelihoodFit]:
+    """The laws that the data determine, best first. Raises `NotEnoughFailures`.
+
+    >>> lives = Lives([310, 420, 480, 530, 610, 700], [1, 1, 1, 1, 1, 0], [1, 1, 2, 1, 1, 2])
+    >>> shape = fit_by_likelihood(lives)["weibull"].parameters["shape"]
+    >>> [round(x, 1) for x in shape]
+    [3.6, 2.0, 6.3]
+    """
+    require_failures(lives, min_failures)
+    z = float(ndtri(tails(confidence)[1]))
+    watched = (lives.count > 0) & (lives.age > lives.entry_age)
+    terms = _Terms(
+        *_gathered(lives.age, lives.count, watched & lives.failed),
+        *_survival_terms(lives, watched),
+    )
+    fits = [_exponential(lives, confidence)]
+    names: tuple[LawName, ...] = ("weibull", "normal", "lognormal")
+    fits += filter(None, (_fit(name, terms, z) for name in names))
+    return {fit.law.name: fit for fit in sorted(fits, key=lambda fit: fit.aic)}
+
+
+class _Terms(NamedTuple):
+    """The log likelihood is Σ count · log f(failure) + Σ weight · log S(survival)."""
+
+    failure: Floats
+    count: Floats
+    survival: Floats
+    weight: Floats
+
+
+def _survival_terms(lives: Lives, watched: Flags) -> tuple[Floats, Floats]:
+    ends, survivors = _gathered(lives.age, lives.count, watched & ~lives.failed)
+    entries, entrants = _gathered(lives.entry_age, lives.count, watched & (lives.entry_age > 0))
+    return np.append(ends, entries), np.append(survivors, -entrants)
+
+
+def _gathered(ages: Floats, counts: Floats, chosen: Flags) -> tuple[Floats, Floats]:
+    ages, counts = ages[chosen], counts[chosen]
+    if len(ages) <= _EXACT_AGES or ages.min() == ages.max():
+        return ages, counts
+    # Half the bins' spacing is even and half logarithmic, to be fine at both ends.
+    logs = np.log(ages)
+    place = (logs - logs.min()) / (np.ptp(logs) or 1) + (ages - ages.min()) / np.ptp(ages)
+    bins = (place * (_EXACT_AGES / 4)).astype(np.int64)
+    totals, sums = np.bincount(bins, counts), np.bincount(bins, counts * ages)
+    return sums[totals > 0] / totals[totals > 0], totals[totals > 0].astype(float)
+
+
+def _exponential(lives: Lives, confidence: float) -> LikelihoodFit:
+    failures = float(lives.count[lives.failed].sum())
+    exposure = float(np.sum(lives.count * (lives.age - lives.entry_age)))
+    rate = failure_intensity(failures, exposure, confidence)
+    mean = Interval(1 / rate.value, 1 / rate.high, 1 / rate.low)
+    return LikelihoodFit(
+        LifeLaw.of("exponential", {"rate": rate.value}),
+        {"rate": rate},
+        Interval(*(-math.log(0.9) * life for life in mean)),
+        mean,
+        failures * (math.log(rate.value) - 1),
+    )
+
+
+def _fit(name: LawName, terms: _Terms, z: float) -> LikelihoodFit | None:
+    failure, survival = terms.failure, terms.survival
+    if name != "normal":
+        failure, survival = np.log(failure), np.log(survival)
+    # Working in units of the data's own spread makes one start and one tolerance serve all.
+    centre = float(np.average(failure, weights=terms.count))
+    unit = math.sqrt(np.average((failure - centre) ** 2, weights=terms.count))
+    unit = max(unit, (float(survival.max(initial=centre)) - centre) / 3)
+    scaled = terms._replace(failure=(failure - centre) / unit, survival=(survival - centre) / unit)
+    peak = _maximise(lambda point: _surface(name != "weibull", scaled, point))
+    if peak is None:
+        return None
+    point, height, covariance = peak
+    if covariance[1, 1] > _MOST_LOG_SPREAD_ERROR**2:
+        return None
+    law = LifeLaw(name, centre + unit * float(point[0]), unit * math.exp(point[1]))
+    if not 0 < law.mean < math.inf:
+        return None
+    height -= terms.count.sum() * math.log(unit)
+    if name != "normal":
+        height -= np.sum(terms.count * failure)
+
+    def interval(figure: Callable[[LifeLaw], float], positive: bool) -> Interval:
+        return _wald(law, covariance, unit, z, figure, positive)
+
+    def parameter(key: str) -> Interval:
+        return interval(lambda near: near.parameters[key], key not in ("mean", "mu"))
+
+    b10 = interval(lambda near: float(near.quantile(0.1)), name != "normal")
+    return LikelihoodFit(
+        law,
+        {key: parameter(key) for key in law.parameters},
+        Interval(*(max(age, 0.0) for age in b10)),
+        interval(lambda near: near.mean, name != "normal"),
+        float(height),
+    )
+
+
+def _wald(
+    law: LifeLaw,
+    covariance: Floats,
+    unit: float,
+    z: float,
+    figure: Callable[[LifeLaw], float],
+    positive: bool,
+) -> Interval:
+    step = 1e-6
+    moved = (
+        replace(law, location=law.location + step * unit),
+        replace(law, spread=law.spread * math.exp(step)),
+    )
+    value = figure(law)
+    if positive and not 0 < value < math.inf:
+        return Interval(value, 0.0, math.inf)
+    gradient = np.array([figure(near) - value for near in moved]) / step
+    if positive:
+        gradient /= value
+    margin = z * math.sqrt(gradient @ covariance @ gradient)
+    if positive:
+        return Interval(value, value * math.exp(-margin), value * bounded_exp(margin))
+    return Interval(value, value - margin, value + margin)
+
+
+_Surface = tuple[float, Floats, Floats]
+
+
+def _surface(gaussian: bool, terms: _Terms, point: Floats) -> _Surface:
+    """The log likelihood, its gradient and its Hessian, at (location, log spread)."""
+    spread = math.exp(point[1])
+    failure, survival = (terms.failure - point[0]) / spread, (terms.survival - point[0]) / spread
+    z, weight = np.append(failure, survival), np.append(terms.count, terms.weight)
+    if gaussian:
+        log_survival = log_ndtr(-survival)
+        hazard = np.exp(-(survival**2) / 2 - LOG_SQRT_2PI - log_survival)
+        height = np.append(-(failure**2) / 2 - LOG_SQRT_2PI, log_survival)
+        slope = -np.append(failure, hazard)
+        bend = -np.append(np.ones_like(failure), hazard * (hazard - survival))
+    else:
+        failed = np.arange(len(z)) < len(failure)
+        bend = -np.exp(z)
+        height, slope = bend + failed * z, bend + failed
+    slope, bend, failures = weight * slope, weight * bend, terms.count.sum()
+    mixed = bend * z + slope
+    cross = mixed.sum() / spread
+    return (
+        float(np.sum(weight * height) - failures * point[1]),
+        np.array([-slope.sum() / spread, -np.sum(slope * z) - failures]),
+        np.array([[bend.sum() / spread**2, cross], [cross, np.sum(mixed * z)]]),
+    )
+
+
+def _maximise(surface: Callable[[Floats], _Surface]) -> tuple[Floats, float, Floats] | None:
+    """The peak, its height and covariance; None where the surface climbs for ever.
+
+    Newton's method, since scipy's optimisers cost several times the likelihood itself here.
+    """
+    point = np.zeros(2)
+    with np.errstate(over="ignore", invalid="ignore"):
+        height, gradient, hessian = surface(point)
+        for _ in range(_MOST_STEPS):
+            if not np.all(np.isfinite(hessian)):
+                return None
+            curvatures, axes = np.linalg.eigh(-hessian)
+            step = axes @ (axes.T @ gradient / np.maximum(np.abs(curvatures), 1e-12))
+            if curvatures[0] > 0 and gradient @ step < 1e-12 * max(1.0, abs(height) * 1e-2):
+                return point + step, height, np.linalg.inv(-hessian)
+            step /= max(1.0, abs(step[1]))
+            for _ in range(40):
+                trial = surface(point + step)
+                if math.isfinite(trial[0]) and trial[0] > height - 1e-13 * abs(height):
+                    break
+                step /= 2
+            else:
+                return None
+            point, (height, gradient, hessian) = point + step, trial
+    return None

@@ -1,0 +1,185 @@
+"""Alert episodes as the summaries imply them, and what of that is still to be published."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from connectors.messages.alerts import SEVERITY_RANK, Alert, Severity
+from connectors.messages.decoding import from_epoch
+
+# Resolved episodes remembered; a forgotten one is still never repeated (`forgotten_s`).
+_MEMORY_BYTES = 600_000
+_ENTRY_BYTES = 120
+
+
+class Concern(NamedTuple):
+    """What a series of episodes is about."""
+
+    kind: str
+    subject: str
+    vehicle_class: str | None
+    vehicle: str | None = None
+
+    @property
+    def identity(self) -> tuple[str, str, str]:
+        """A vehicle's episode survives a change of its class."""
+        return self.kind, self.subject, self.vehicle or self.vehicle_class or ""
+
+
+class Step(NamedTuple):
+    """A change of an episode; without a severity, its end."""
+
+    time_s: float
+    severity: Severity | None
+    summary: str
+    evidence: dict[str, Any]
+
+
+@dataclass(slots=True)
+class Finding:
+    """One episode. Its id comes from its concern and `origin_s`, which refining data leaves be."""
+
+    concern: Concern
+    origin_s: float
+    steps: list[Step]
+    depot: str | None = None
+    component: str | None = None
+    supersedes: Step | None = None
+    """Ends an open episode of another origin, which this one would otherwise continue."""
+
+    @property
+    def id(self) -> str:
+        text = repr((*self.concern.identity, float(self.origin_s)))
+        return blake2b(text.encode(), digest_size=10).hexdigest()
+
+    @property
+    def is_open(self) -> bool:
+        return self.steps[-1].severity is not None
+
+
+class Published(NamedTuple):
+    """The last change that went out for a concern."""
+
+    concern: Concern
+    id: str
+    sequence: int
+    severity: Severity
+    is_open: bool
+    since_s: float
+    time_s: float
+    depot: str | None
+    component: str | None
+
+
+@dataclass(slots=True)
+class FleetMemory:
+    """What has been published. It never decides what is true: the summaries do."""
+
+    published: list[Published] = field(default_factory=list)
+    forgotten_s: float | None = None
+
+
+def publish(
+    findings: Iterable[Finding],
+    memory: FleetMemory,
+    ending: Callable[[Published], Step | None],
+) -> list[Alert]:
+    """The changes that bring what has been published into line with `findings`.
+
+    `findings` are in time order for each concern. `ending` is asked about an open episode that
+    they no longer hold, and may keep it open by answering None.
+    """
+    latest = {entry.concern.identity: entry for entry in memory.published}
+    upheld, alerts = set(), []
+    for finding in findings:
+        identity = finding.concern.identity
+        forgotten = (
+            memory.forgotten_s is not None and finding.steps[-1].time_s <= memory.forgotten_s
+        )
+        if finding.is_open:
+            upheld.add(identity)
+        elif forgotten and identity not in latest:
+            continue
+        for entry, step in _unpublished(finding, latest.get(identity)):
+            latest[identity] = entry
+            alerts.append(_alert(entry, step))
+    for identity, entry in latest.items():
+        if entry.is_open and identity not in upheld and (end := ending(entry)):
+            latest[identity] = _next(entry, end)
+            alerts.append(_alert(latest[identity], end))
+    _remember(memory, latest.values())
+    return sorted(alerts, key=lambda alert: alert.time or from_epoch(0))
+
+
+def _unpublished(finding: Finding, last: Published | None) -> Iterator[tuple[Published, Step]]:
+    """Later data can move an episode's start. The published one then goes on in its place."""
+    first, *later = finding.steps
+    if last and not finding.is_open:
+        known_until_s = last.since_s if last.is_open else last.time_s
+        already_told = not last.is_open and first.time_s < last.time_s
+        if already_told or finding.steps[-1].time_s <= known_until_s:
+            return
+    if last and last.is_open and finding.id != last.id and finding.supersedes:
+        last = _next(last, finding.supersedes)
+        yield last, finding.supersedes
+    if last is None or not last.is_open:
+        # An episode that is taken up again goes on counting, or readers would drop it as a repeat.
+        sequence = last.sequence + 1 if last and last.id == finding.id else 0
+        last = Published(
+            finding.concern,
+            finding.id,
+            sequence,
+            first.severity or "info",
+            True,
+            first.time_s,
+            first.time_s,
+            finding.depot,
+            finding.component,
+        )
+        yield last, first
+    else:
+        later = finding.steps
+    for step in later:
+        if step.severity is None or SEVERITY_RANK[step.severity] > SEVERITY_RANK[last.severity]:
+            last = _next(last, step)
+            yield last, step
+
+
+def _next(entry: Published, step: Step) -> Published:
+    return entry._replace(
+        sequence=entry.sequence + 1,
+        severity=step.severity or entry.severity,
+        is_open=step.severity is not None,
+        time_s=max(step.time_s, entry.time_s),
+    )
+
+
+def _alert(entry: Published, step: Step) -> Alert:
+    return Alert(
+        id=entry.id,
+        sequence=entry.sequence,
+        kind=entry.concern.kind,
+        subject=entry.concern.subject,
+        state="firing" if entry.is_open else "resolved",
+        severity=entry.severity,
+        vehicle=entry.concern.vehicle,
+        time=from_epoch(entry.time_s),
+        since=from_epoch(entry.since_s),
+        summary=step.summary,
+        evidence=step.evidence,
+        vehicle_class=entry.concern.vehicle_class,
+        depot=entry.depot,
+        component=entry.component,
+    )
+
+
+def _remember(memory: FleetMemory, entries: Iterable[Published]) -> None:
+    memory.published, size = [], 0
+    for entry in sorted(entries, key=lambda e: (not e.is_open, -e.time_s, e.id)):
+        names = (*entry.concern, entry.depot, entry.component)
+        size += _ENTRY_BYTES + sum(len(name.encode()) for name in names if name)
+        if entry.is_open or size <= _MEMORY_BYTES:
+            memory.published.append(entry)
+        else:
+            memory.forgotten_s = max(entry.time_s, memory.forgotten_s or entry.time_s)
