@@ -12,6 +12,12 @@ from pipeline.view import FleetView, shortest_first, worst_first
 
 MAX_REJECTED_ROWS = 100_000
 _INPUT_CHARACTERS_SHOWN = 1000
+_VISIT_FIELDS = "train date latest_date day latest_day overdue cause level pit_h lathe_h"
+_ALERT_FIELDS = "state severity vehicle axle kind summary component vehicle_class depot id"
+_LIFE_HEADERS = """vehicle axle limiting_parameter limiting_side remaining_km_p05 remaining_km_p50
+    remaining_km_p95 due_p05 due_p50 due_p95 odometer_km time_utc vehicle_class depot"""
+_INTENSITY_HEADERS = """vehicle_class component category failures exposure_km per_million_km low
+    high recent_per_million_km allowance_per_million_km over_allowance rising"""
 
 
 def write_tables(view: FleetView, folder: Path) -> None:
@@ -30,18 +36,7 @@ def write_tables(view: FleetView, folder: Path) -> None:
 
 def work_list(view: FleetView) -> Sheet:
     """Each depot's visits, soonest first."""
-    fields = [
-        "train",
-        "date",
-        "latest_date",
-        "day",
-        "latest_day",
-        "overdue",
-        "cause",
-        "level",
-        "pit_h",
-        "lathe_h",
-    ]
+    fields = _VISIT_FIELDS.split()
     rows: list[list[Value]] = [
         [
             depot,
@@ -56,24 +51,8 @@ def work_list(view: FleetView) -> Sheet:
 
 
 def _remaining_life(view: FleetView) -> Sheet:
-    headers = [
-        "vehicle",
-        "axle",
-        "limiting_parameter",
-        "limiting_side",
-        "remaining_km_p05",
-        "remaining_km_p50",
-        "remaining_km_p95",
-        "due_p05",
-        "due_p50",
-        "due_p95",
-        "odometer_km",
-        "time_utc",
-        "vehicle_class",
-        "depot",
-    ]
     lives = sorted(view.lives(), key=shortest_first)
-    return Sheet("Remaining life", headers, [_life_row(life) for life in lives])
+    return Sheet("Remaining life", _LIFE_HEADERS.split(), [_life_row(life) for life in lives])
 
 
 def _life_row(life: WheelsetLife) -> list[Value]:
@@ -95,18 +74,7 @@ def _life_row(life: WheelsetLife) -> list[Value]:
 
 def _alerts(view: FleetView) -> Sheet:
     """One row an episode: the open ones worst first, then the resolved ones, latest first."""
-    fields = [
-        "state",
-        "severity",
-        "vehicle",
-        "axle",
-        "kind",
-        "summary",
-        "component",
-        "vehicle_class",
-        "depot",
-        "id",
-    ]
+    fields = _ALERT_FIELDS.split()
     episodes: list[Alert] = sorted(view.open_alerts.values(), key=worst_first)
     episodes += [resolution for _, resolution in reversed(view.resolved_alerts.values())]
     rows = [[*(getattr(a, field) for field in fields), a.since, a.time] for a in episodes]
@@ -114,24 +82,12 @@ def _alerts(view: FleetView) -> Sheet:
 
 
 def _intensities(view: FleetView) -> Sheet:
-    headers = [
-        "vehicle_class",
-        "component",
-        "category",
-        "failures",
-        "exposure_km",
-        "per_million_km",
-        "low",
-        "high",
-        "recent_per_million_km",
-        "allowance_per_million_km",
-        "over_allowance",
-        "rising",
-    ]
     fleet = view.fleet
     totals = [figures.intensity for figures in fleet.classes] if fleet else []
     parts = [*fleet.categories, *fleet.components, *fleet.intensities] if fleet else []
-    return Sheet("Intensities", headers, [_intensity_row(each) for each in totals + parts])
+    return Sheet(
+        "Intensities", _INTENSITY_HEADERS.split(), [_intensity_row(each) for each in totals + parts]
+    )
 
 
 def _intensity_row(intensity: Intensity) -> list[Value]:
@@ -159,7 +115,7 @@ def _rejected(view: FleetView, listing: Path) -> Sheet:
             records = map(Rejected.model_validate_json, islice(lines, MAX_REJECTED_ROWS))
             rows = [_rejected_row(record) for record in records]
             if more := sum(1 for _ in lines):
-                rows.append([None] * 4 + [f"{more:,} more are in {listing.name}", None])
+                rows.append([None, None, None, None, f"{more:,} more are in {listing.name}", None])
     return Sheet("Rejected", ["file", "sheet", "row", "cause", "reason", "input"], rows)
 
 

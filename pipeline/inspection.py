@@ -8,9 +8,9 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
+from connectors.files.conversion.table_messages import ColumnUse, Listener, Understanding
 from connectors.files.grid import FileInput
 from connectors.files.intake import Intake
-from connectors.files.table_messages import ColumnUse, Listener, Understanding
 from connectors.messages.decoding import decode
 from connectors.messages.inputs import Message
 from connectors.messages.rejected import Origin, Refused, describe_origin

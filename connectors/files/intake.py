@@ -9,14 +9,19 @@ from itertools import chain, islice
 from pathlib import Path
 
 from connectors.errors import InputError
+from connectors.files.conversion.ordering import TimeOrder
+from connectors.files.conversion.table_messages import (
+    Listener,
+    Understanding,
+    read_grid,
+    refusal_of,
+)
+from connectors.files.formats.opening import form_of, grids_in, recognised
+from connectors.files.formats.recordings import json_document, json_lines
+from connectors.files.formats.sources import Source
 from connectors.files.grid import FileInput, Grid
-from connectors.files.headers import Headers
-from connectors.files.opening import form_of, grids_in, recognised
 from connectors.files.options import FileOptions
-from connectors.files.ordering import TimeOrder
-from connectors.files.recordings import json_document, json_lines
-from connectors.files.sources import Source
-from connectors.files.table_messages import Listener, Understanding, read_grid, refusal_of
+from connectors.files.tables.headers import Headers
 from connectors.messages.decoding import decode
 from connectors.messages.rejected import Refused
 

@@ -6,14 +6,20 @@ from datetime import UTC, tzinfo
 from pathlib import Path
 
 from connectors.errors import InputError
+from connectors.files.conversion.table_messages import Listener
+from connectors.files.formats.opening import form_of, grids_in, recognised
+from connectors.files.formats.recordings import json_document
+from connectors.files.formats.sources import Source
 from connectors.files.grid import FileInput, Grid
 from connectors.files.intake import Intake
-from connectors.files.named_columns import Column, NamedRow, NamedTable, headers_for, read_named
-from connectors.files.opening import form_of, grids_in, recognised
 from connectors.files.options import FileOptions
-from connectors.files.recordings import json_document
-from connectors.files.sources import Source
-from connectors.files.table_messages import Listener
+from connectors.files.tables.named_columns import (
+    Column,
+    NamedRow,
+    NamedTable,
+    headers_for,
+    read_named,
+)
 from connectors.messages.rejected import describe_origin
 
 __all__ = ["Column", "FileInput", "NamedRow", "NamedTable", "read_inputs", "read_table"]

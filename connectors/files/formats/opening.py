@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from typing import Literal, TypeVar
 
 from connectors.errors import InputError
-from connectors.files.delimited import delimited_grid
-from connectors.files.encoding import declared_encoding
+from connectors.files.formats.delimited import delimited_grid
+from connectors.files.formats.encoding import declared_encoding
+from connectors.files.formats.sources import Source
 from connectors.files.grid import Grid, Unrecognised
 from connectors.files.options import FileOptions
-from connectors.files.sources import Source
 
 Form = Literal["json lines", "json", "workbook", "text"]
 Found = TypeVar("Found")
@@ -62,7 +62,7 @@ def grids_in(
 ) -> Iterator[Grid]:
     """Of a workbook or a text table. `note` is told a place and what was left out there."""
     if form == "workbook":
-        from connectors.files.workbooks import workbook_grids
+        from connectors.files.formats.workbooks import workbook_grids
 
         yield from workbook_grids(source, options.sheets, note)
     else:

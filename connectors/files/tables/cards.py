@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from connectors.errors import InputError
 from connectors.files.grid import Cell, Grid, Row, is_blank, quoted, text_of
-from connectors.files.headers import WHEELSET_VALUES, Headers, Heading, side_of, wheel_place
-from connectors.files.numbers import is_number, written_number
 from connectors.files.options import FileOptions
-from connectors.files.table import Table, top_rows
-from connectors.files.times import looks_like_date
-from connectors.files.titles import statements_in
-from connectors.files.vocabulary import TOTAL, words_of
+from connectors.files.tables.headers import WHEELSET_VALUES, Headers, Heading, side_of, wheel_place
+from connectors.files.tables.numbers import is_number, written_number
+from connectors.files.tables.table import Table, top_rows
+from connectors.files.tables.times import looks_like_date
+from connectors.files.tables.titles import statements_in
+from connectors.files.tables.vocabulary import TOTAL, words_of
 
 _VISIT_FIELDS = ("time", "odometer_km")
 _MAX_LABEL_COLUMNS = 4

@@ -1,6 +1,6 @@
 """Units named in headers and after numbers."""
 
-from connectors.files.vocabulary import key_of, words_of
+from connectors.files.tables.vocabulary import key_of, words_of
 
 _MM_PER_UNIT = {
     key_of(word): millimetres

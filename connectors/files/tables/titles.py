@@ -3,7 +3,7 @@
 import re
 
 from connectors.files.grid import Cell, is_blank, text_of
-from connectors.files.headers import Headers
+from connectors.files.tables.headers import Headers
 
 Statements = dict[str, tuple[str, Cell]]
 """By field: the label and the value."""

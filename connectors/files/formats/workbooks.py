@@ -10,10 +10,10 @@ from typing import cast
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from connectors.errors import InputError
+from connectors.files.formats.sources import BLOCK_BYTES, Source
+from connectors.files.formats.workbook_markup import SheetMarkup, ods_markup, xlsx_markup
 from connectors.files.grid import Cell, Grid
 from connectors.files.options import matches
-from connectors.files.sources import BLOCK_BYTES, Source
-from connectors.files.workbook_markup import SheetMarkup, ods_markup, xlsx_markup
 
 
 def workbook_grids(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import UTC, tzinfo
 from typing import Any, NamedTuple
 
-from connectors.files.cells import CellReader, CellReaders, Kind
 from connectors.files.grid import Cell, FileInput, Grid, Unrecognised
-from connectors.files.headers import Headers
 from connectors.files.options import FileOptions
-from connectors.files.table import Table, find_table
-from connectors.files.vocabulary import HEADERS
+from connectors.files.tables.cells import CellReader, CellReaders, Kind
+from connectors.files.tables.headers import Headers
+from connectors.files.tables.table import Table, find_table
+from connectors.files.tables.vocabulary import HEADERS
 from connectors.messages.rejected import Origin, Refused
 
 

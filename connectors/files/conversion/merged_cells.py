@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from connectors.files.conversion.layout import Layout
 from connectors.files.grid import Cell, Row
-from connectors.files.layout import Layout
 
 # Outer to inner: a new vehicle ends the spans of everything after it.
 _SPANNING = ("depot", "vehicle_class", "vehicle", "time", "clock", "odometer_km", "axle", "serial")

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import cast
 
 from connectors.errors import InputError
-from connectors.files.encoding import detect_encoding
+from connectors.files.formats.encoding import detect_encoding
 from connectors.files.grid import MAX_COLUMNS, Cell, Grid, Row
 
 MAX_LINE_CHARACTERS = 128 * 1024

@@ -4,9 +4,9 @@ from itertools import islice
 from pathlib import PurePath
 
 from connectors.files.grid import Cell, quoted, text_of
-from connectors.files.headers import MAPPED, Headers, Heading, is_wheel_value
-from connectors.files.table import Table
-from connectors.files.titles import Statements, statements_in, vehicle_in
+from connectors.files.tables.headers import MAPPED, Headers, Heading, is_wheel_value
+from connectors.files.tables.table import Table
+from connectors.files.tables.titles import Statements, statements_in, vehicle_in
 
 
 def supply_fields(

@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 
 from connectors.files.grid import Cell, is_blank, quoted, text_of
-from connectors.files.table import Table
-from connectors.files.vocabulary import MONTHS, key_of
+from connectors.files.tables.table import Table
+from connectors.files.tables.vocabulary import MONTHS, key_of
 from connectors.messages.decoding import EARLIEST_YEAR, LATEST_YEAR
 from connectors.messages.rejected import Refused
 

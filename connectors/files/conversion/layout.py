@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from connectors.files.cells import read_axle
+from connectors.files.conversion.supplied import supply_fields
 from connectors.files.grid import Cell, Unrecognised, quoted, text_of
-from connectors.files.headers import (
+from connectors.files.tables.cells import read_axle
+from connectors.files.tables.headers import (
     FAINT,
     MAPPED,
     WHEELSET_VALUES,
@@ -15,11 +16,10 @@ from connectors.files.headers import (
     is_wheel_value,
     side_of,
 )
-from connectors.files.numbers import is_number
-from connectors.files.supplied import supply_fields
-from connectors.files.table import Table
-from connectors.files.times import clock_of, looks_like_date
-from connectors.files.vocabulary import HEADERS, NOT_SIGNALS
+from connectors.files.tables.numbers import is_number
+from connectors.files.tables.table import Table
+from connectors.files.tables.times import clock_of, looks_like_date
+from connectors.files.tables.vocabulary import HEADERS, NOT_SIGNALS
 from connectors.messages.rejected import Refused
 
 Subject = Literal["wheels", "signals", "events"]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from connectors.errors import InputError
 from connectors.files.grid import text_of
 from connectors.files.options import FileOptions, matches
-from connectors.files.units import is_unit_word, unit_words
-from connectors.files.vocabulary import HEADERS, SIDES, key_of, meanings, words_of
+from connectors.files.tables.units import is_unit_word, unit_words
+from connectors.files.tables.vocabulary import HEADERS, SIDES, key_of, meanings, words_of
 from connectors.messages.inputs import WHEEL_PARAMETERS
 
 MAPPED = 0

@@ -5,13 +5,13 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from connectors.files.cells import CellReader, CellReaders, read_flag, read_text
+from connectors.files.conversion.layout import EVENT_FIELDS, MESSAGE_TYPES, Layout
 from connectors.files.grid import Cell, is_blank, quoted, text_of
-from connectors.files.headers import Headers, Heading, is_wheel_value
-from connectors.files.layout import EVENT_FIELDS, MESSAGE_TYPES, Layout
-from connectors.files.numbers import UNBOUNDED, Bounds
-from connectors.files.times import clock_of
-from connectors.files.units import conversion, unit_words
+from connectors.files.tables.cells import CellReader, CellReaders, read_flag, read_text
+from connectors.files.tables.headers import Headers, Heading, is_wheel_value
+from connectors.files.tables.numbers import UNBOUNDED, Bounds
+from connectors.files.tables.times import clock_of
+from connectors.files.tables.units import conversion, unit_words
 from connectors.messages.inputs import WheelMeasurement, WheelValues
 from connectors.messages.rejected import Refused
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import msgspec
 
 from connectors.errors import InputError
-from connectors.files.cards import find_card
+from connectors.files.conversion.layout import lay_out
+from connectors.files.conversion.merged_cells import filled_rows
+from connectors.files.conversion.ordering import TimeOrder
+from connectors.files.conversion.row_messages import RowMessages
 from connectors.files.grid import Cell, Grid, text_of
-from connectors.files.headers import Headers, Heading
-from connectors.files.layout import lay_out
-from connectors.files.merged_cells import filled_rows
 from connectors.files.options import FileOptions
-from connectors.files.ordering import TimeOrder
-from connectors.files.row_messages import RowMessages
-from connectors.files.table import Table, find_table
+from connectors.files.tables.cards import find_card
+from connectors.files.tables.headers import Headers, Heading
+from connectors.files.tables.table import Table, find_table
 from connectors.messages.decoding import decode
 from connectors.messages.rejected import Refused
 
@@ -92,12 +92,12 @@ def read_grid(
 def _check_not_a_header(table: Table, known: Headers, line: int, cells: list[Cell]) -> None:
     """Below a different header, rows would be read into the wrong fields."""
     headings = [known.meaning(text_of(cell)) for cell in cells[: table.width]]
-    if len(set(filter(None, headings))) > max(1, sum(map(bool, table.headings)) // 2):
-        if [h and h.slot for h in headings] != [h and h.slot for h in table.headings]:
-            raise InputError(
-                f"{table.grid.place(line)}: a second table begins, with other columns; "
-                "give it a file or sheet of its own"
-            )
+    is_header = len(set(filter(None, headings))) > max(1, sum(map(bool, table.headings)) // 2)
+    if is_header and [h and h.slot for h in headings] != [h and h.slot for h in table.headings]:
+        raise InputError(
+            f"{table.grid.place(line)}: a second table begins, with other columns; "
+            "give it a file or sheet of its own"
+        )
 
 
 def _understanding(

@@ -6,12 +6,13 @@ import codecs
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from connectors.errors import InputError
-from connectors.files.encoding import declared_encoding
+from connectors.files.formats.encoding import declared_encoding
+from connectors.files.formats.sources import Source
 from connectors.files.grid import Cell, FileInput, Grid
-from connectors.files.sources import Source
 from connectors.messages.decoding import MAX_MESSAGE_BYTES
 from connectors.messages.rejected import Origin, Refused
 
@@ -92,10 +93,8 @@ def _unwrapped(origin: Origin, payload: bytes) -> FileInput:
     kept = record["input"]
     payload = (kept if isinstance(kept, str) else json.dumps(kept)).encode(errors="replace")
     if record.get("input_encoding") == "base64":
-        try:
+        with suppress(binascii.Error):  # it may have been mended as text
             payload = base64.b64decode(payload, validate=True)
-        except binascii.Error:
-            pass  # mended in place as text
     return FileInput(origin, payload, None)
 
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from connectors.files.grid import Cell, is_blank, quoted, text_of
-from connectors.files.headers import side_of, wheel_place
-from connectors.files.numbers import UNBOUNDED, Bounds, NumberColumn
-from connectors.files.table import Table
-from connectors.files.times import TimeColumn
-from connectors.files.vocabulary import ACTIONS, FLAGS, key_of, meanings, words_of
+from connectors.files.tables.headers import side_of, wheel_place
+from connectors.files.tables.numbers import UNBOUNDED, Bounds, NumberColumn
+from connectors.files.tables.table import Table
+from connectors.files.tables.times import TimeColumn
+from connectors.files.tables.vocabulary import ACTIONS, FLAGS, key_of, meanings, words_of
 from connectors.messages.inputs import MAX_AXLES
 from connectors.messages.rejected import Refused
 

@@ -52,10 +52,10 @@ class TimeOrder:
         held: _Entry | None = None
         parts = 0
         for entry in heapq.merge(*map(_read_back, self._spilled), self._entries):
-            if held and held[8] is entry[8] is True and held[:4] == entry[:4]:
-                if payload := _merged(held[7], entry[7]):
-                    held, parts = (*held[:7], payload, True), parts + 1
-                    continue
+            is_same = held and held[8] is entry[8] is True and held[:4] == entry[:4]
+            if held and is_same and (payload := _merged(held[7], entry[7])):
+                held, parts = (*held[:7], payload, True), parts + 1
+                continue
             if held:
                 yield held[0], parts, self._input(held)
             held, parts = entry, 1

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from connectors.files.grid import Cell, is_blank, quoted, text_of
-from connectors.files.table import Table
-from connectors.files.units import conversion, is_unit_word, unit_words
+from connectors.files.tables.table import Table
+from connectors.files.tables.units import conversion, is_unit_word, unit_words
 from connectors.messages.rejected import Refused
 
 Bounds = tuple[float, float]

@@ -7,10 +7,10 @@ from itertools import islice
 
 from connectors.errors import InputError
 from connectors.files.grid import MAX_COLUMNS, Cell, Grid, Row, is_blank, quoted, text_of
-from connectors.files.headers import MAPPED, Headers, Heading
 from connectors.files.options import FileOptions
-from connectors.files.units import is_unit_word, unit_words
-from connectors.files.vocabulary import SUBTOTAL, TOTAL
+from connectors.files.tables.headers import MAPPED, Headers, Heading
+from connectors.files.tables.units import is_unit_word, unit_words
+from connectors.files.tables.vocabulary import SUBTOTAL, TOTAL
 from connectors.messages.rejected import Refused
 
 ROWS_SEARCHED = 60

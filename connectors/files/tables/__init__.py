@@ -1,0 +1,1 @@
+"""Grids to headers and typed cells."""
