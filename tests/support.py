@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import socket
 import subprocess
 import sys
 from datetime import UTC
@@ -15,6 +14,7 @@ from connectors.messages.decoding import decode
 from pipeline.core.stage import Stage
 from pipeline.core.topology import make_processor
 from pipeline.settings import Settings
+from tests.ports import free_port as free_port
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
@@ -34,12 +34,6 @@ def missing_tool(advice):
     if os.environ.get("CI"):
         pytest.fail(advice)
     pytest.skip(advice)
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def railwatch(*arguments, status=0, env=None, **options):

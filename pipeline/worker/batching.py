@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 import faust
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition, errors
+from faust.app.base import BootStrategy as FaustBootStrategy
 from faust.tables.manager import TableManager
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage
@@ -47,7 +48,7 @@ class Demand(Protocol):
 class BatchingApp(faust.App):
     """Needs no producer, web server or folder: each partition's owner writes for itself."""
 
-    class BootStrategy(faust.App.BootStrategy):
+    class BootStrategy(FaustBootStrategy):
         enable_kafka_producer = False
 
     def __init__(self, settings: Settings, demand: Demand) -> None:
@@ -164,7 +165,7 @@ class _Consumer(driver.Consumer):
     async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """One round. A batch that a rebalance drops is still wanted, and so is fetched again."""
         if not self.flow_active:
-            await self.wait(self.can_resume_flow)
+            await self.wait(self.can_resume_flow.wait())
         demand: Demand = self.app.demand
         batches = await self._thread.call_thread(self._thread.fetch, demand.wanted_offsets())
         if not isinstance(batches, list):

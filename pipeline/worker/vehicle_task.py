@@ -164,7 +164,9 @@ class VehicleTask:
         _, packed, updates = self._stage.take_change(name)
         self._packed.append(self._claim.table.write(name, packed))
         for topic, key, record in updates:
-            self._packed.append(self._shared.record(topic, key, record and record.encode()))
+            self._packed.append(
+                self._shared.record(topic, key, record.encode() if record else None)
+            )
         self._packing_s += time.perf_counter() - started
 
     def _is_full(self) -> bool:

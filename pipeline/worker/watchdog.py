@@ -58,6 +58,7 @@ class Watchdog:
         self._health.oldest_work = min([*waits, (self._settled_at, "the worker")])
 
         restoring = [str(owner) for owner in self._owners() if not owner.task]
+        problem: str | None
         if not self._broker_answers:
             problem = "Kafka does not answer"
         elif self._rebalancing():

@@ -8,17 +8,16 @@ import base64
 import fcntl
 import hashlib
 import os
-import random
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
 import uuid
 from pathlib import Path
 
-HOST = "127.0.0.1"
+from tests.ports import HOST, free_port, is_free
+
 POM = Path(__file__).with_name("pom.xml")
 HOME = Path(__file__).parents[2] / ".kafka"
 USER, PASSWORD = "railwatch", "loopback-only"
@@ -39,30 +38,10 @@ JVM_FLAGS = [
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
     "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",  # says when it has started
 ]
-_handed_out = set()
 
 
 class KafkaUnavailable(RuntimeError):
     """A program that the local broker needs is not installed."""
-
-
-def free_port():
-    """An unused port below the ephemeral range, so it stays free while its server restarts."""
-    while True:
-        port = random.SystemRandom().randrange(20_000, 32_000)
-        if port not in _handed_out and _is_free(port):
-            _handed_out.add(port)
-            return port
-
-
-def _is_free(port):
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((HOST, port))
-        except OSError:
-            return False
-    return True
 
 
 def _run(program, *arguments, cwd=None):
@@ -275,7 +254,7 @@ def main():
     parser.add_argument("--port", type=int, default=9092)
     parser.add_argument("--data", type=Path, default=HOME / "broker", metavar="DIR")
     options = parser.parse_args()
-    if not _is_free(options.port):
+    if not is_free(options.port):
         sys.exit(f"{HOST}:{options.port} is in use. Stop what listens there, or pass --port.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint kafka chaos bench
+
+# A synthetic fleet through the pipeline, then its dashboard.
+demo: .venv/installed
+	$(BIN)/railwatch demo --out out/demo
+
+# Tests against Kafka, Prometheus or a browser skip without them, and say what to install.
+test: .venv/installed-test
+	$(BIN)/pytest
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Apache Kafka on 127.0.0.1:9092. Needs Java 17 and Maven.
+kafka: .venv/installed
+	$(BIN)/python -m tests.kafka.broker
+
+# The long fault suite.
+chaos: .venv/installed-test
+	$(BIN)/python -m tests.chaos.campaign
+
+# Speed and memory of the stream, beside other frameworks.
+bench: .venv/installed-test .venv-quix/installed
+	$(BIN)/python -m benchmarks.stream
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Railwatch needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/python
+	@echo "Installing Railwatch into .venv (once, about a minute)"
+	@$(BIN)/python $(INSTALL) --constraint requirements.txt --editable .
+	@touch $@
+
+.venv/installed-test: .venv/installed
+	$(BIN)/python $(INSTALL) --constraint requirements.txt --editable '.[test]'
+	@touch $@
+
+# Quix Streams pins older versions of libraries that Railwatch uses, so it lives apart.
+.venv-quix/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-quix
+	.venv-quix/bin/python $(INSTALL) --editable . quixstreams==3.28.1
+	@touch $@
