@@ -19,10 +19,13 @@ class Alert(Record):
     sequence: int = 0
     """Counts the episode's changes; a redelivered change repeats its `id` and `sequence`."""
     kind: str
+    """What sort of trouble it is, such as a wheel past its limit."""
     subject: str = ""
     """What on the vehicle, class or depot the alert is about."""
     state: Literal["firing", "resolved"]
+    """An escalation is another firing change."""
     severity: Severity
+    """The highest that the episode has reached."""
     vehicle: str | None
     """Null on an alert about a whole class or depot."""
     time: datetime | None
@@ -30,10 +33,13 @@ class Alert(Record):
     since: datetime | None = None
     """When the episode began."""
     summary: str
+    """One sentence to act on."""
     evidence: dict[str, Any] = Field(default_factory=dict)
+    """The figures behind it; they differ by kind."""
     vehicle_class: str | None = None
     depot: str | None = None
     axle: int | None = None
     component: str | None = None
     """The part likely to need work."""
     help_url: str | None = None
+    """From the rule that raised it."""

@@ -46,8 +46,11 @@ class VehicleMessage(BaseModel):
     time: datetime
     """ISO 8601; without an offset, in the configured zone."""
     vehicle_class: Name | None = None
+    """Selects limits and rules, and groups failure statistics. Remembered once given."""
     depot: Name | None = None
+    """Whose queue the vehicle joins. Remembered once given."""
     odometer_km: Annotated[float, Field(ge=0, le=MAX_ODOMETER_KM)] | None = None
+    """The vehicle's mileage; it may restart."""
 
 
 class WheelMeasurement(VehicleMessage):
@@ -55,9 +58,13 @@ class WheelMeasurement(VehicleMessage):
 
     type: Literal["wheel_measurement"]
     axle: Axle
+    """Counted from 1."""
     left: WheelValues | None = None
+    """The left wheel; the two may come in separate messages of the same time."""
     right: WheelValues | None = None
+    """The right wheel."""
     back_to_back_mm: Annotated[float, Field(ge=300, le=2000)] | None = None
+    """Between the wheels' inner faces."""
     serial: Name | None = None
     """The wheelset's own number; a new one means that it was changed."""
     source: Name | None = None
@@ -71,7 +78,9 @@ class WheelsetEvent(VehicleMessage):
 
     type: Literal["wheelset_event"]
     axle: Axle
+    """Counted from 1."""
     action: Literal["reprofiled", "replaced"]
+    """Turned on the lathe, or changed for another."""
 
 
 class Diagnostic(VehicleMessage):
@@ -89,7 +98,9 @@ class Failure(VehicleMessage):
 
     type: Literal["failure"]
     component: Name
+    """The kind of part, such as "door drive"."""
     category: Name | None = None
+    """Its effect on service: A, B, C, D or K, unless the settings name others."""
     position: Name | int | None = None
     """Which of several like parts."""
 
@@ -99,6 +110,7 @@ class Maintenance(VehicleMessage):
 
     type: Literal["maintenance"]
     level: Name
+    """The maintenance level, as the depot's settings name it."""
     replaced: list[Name] = Field(default_factory=list, max_length=256)
     """Components renewed."""
 
@@ -108,6 +120,7 @@ class Status(VehicleMessage):
 
     type: Literal["status"]
     state: Name
+    """It lasts until the vehicle's next status."""
 
 
 class Retirement(VehicleMessage):

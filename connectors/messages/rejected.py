@@ -39,12 +39,15 @@ class Rejected(Record):
     """A refused input."""
 
     reason: str
+    """The field and what is wrong with it."""
     cause: Cause
     """The reason's family."""
     origin: Origin
+    """Where it came from."""
     input: str | None
     """The input itself; null for a Kafka tombstone."""
     input_encoding: Literal["text", "base64"] = "text"
+    """Base64 where the input is not UTF-8."""
     truncated: bool = False
     """The input was too long to keep whole; it is still at its origin."""
 

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.flags import BROKER, Flag, with_settings
+from pipeline.cli.flags import BROKER, with_settings
+from pipeline.cli.serve import SERVE_FLAGS
 
 if TYPE_CHECKING:
     from pipeline.settings import Settings
 
 
-@with_settings(BROKER, Flag("port", "serve.port", int, "Of the dashboard.", "PORT"))
+@with_settings(BROKER, *SERVE_FLAGS)
 def run(
     settings: "Settings",
     config: Path | None,
@@ -21,12 +22,16 @@ def run(
     from connectors.kafka.topics import ensure_topics
     from pipeline.service import run_service
     from pipeline.supervisor import supervise
+    from pipeline.web.access import check_exposure
 
+    check_exposure(settings.serve)
     common = ["--broker", settings.kafka.broker, *(["--config", str(config)] if config else [])]
+    address = ["--host", settings.serve.host, "--port", str(settings.serve.port)]
+    opt_out = ["--allow-anonymous"] if settings.serve.allow_anonymous else []
     commands = {
         "worker": ["worker", *common],
         "forecast": ["forecast", *common],
-        "serve": ["serve", *common, "--port", str(settings.serve.port)],
+        "serve": ["serve", *common, *address, *opt_out],
     }
     for extra in range(1, workers):
         port = settings.worker.port and settings.worker.port + extra

@@ -5,6 +5,7 @@ its private parts is in this module.
 """
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,6 +25,10 @@ _RECORDS_A_ROUND = 2000
 _POLL_S = 0.1
 _HANDOVER_S = 1
 _DAY_MS = 86_400_000
+
+# Faust's services log their every step under the module of their class.
+for _module in (__name__, "pipeline.worker.table"):
+    logging.getLogger(_module).setLevel(logging.WARNING)
 
 
 @dataclass(slots=True)
@@ -70,6 +75,9 @@ class BatchingApp(faust.App):
 
     async def on_first_start(self) -> None:
         """Faust would make a data folder in the working directory."""
+
+    def on_rebalance_return(self) -> None:
+        """Faust would warn that the rebalance has ended already, as it has here."""
 
     def _new_transport(self) -> Any:
         return _Transport(self.conf.broker_consumer, self)
