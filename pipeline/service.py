@@ -29,11 +29,11 @@ def run_service(
         runner.run(_until_signalled(work, shutdown_timeout_s))
 
 
-def exit_within(timeout_s: float) -> None:
+def exit_within(timeout_s: float, cause: BaseException | None = None) -> None:
     """A dead broker can hang a client's close. Nothing is lost by not waiting for it."""
 
     def give_up() -> None:
-        log.error("not stopped after %g s; exiting now", timeout_s)
+        log.error("not stopped after %g s; exiting now. %s", timeout_s, cause or "")
         os._exit(1)
 
     timer = threading.Timer(timeout_s, give_up)

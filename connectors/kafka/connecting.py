@@ -81,6 +81,11 @@ async def _start(make_client: Callable[[], Any], options: KafkaOptions, patient:
 
 
 async def _close(client: Any) -> None:
+    # In a task apart: aiokafka's close would swallow the caller's cancellation.
+    await asyncio.shield(_stop_in_time(client))
+
+
+async def _stop_in_time(client: Any) -> None:
     """A producer's stop waits for its unsent records, which a dead broker never takes."""
     stop = getattr(client, "stop", None) or client.close
     try:

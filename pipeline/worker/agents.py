@@ -85,7 +85,7 @@ class Worker:
             await self._last_checkpoint()
             raise
         finally:
-            exit_within(self._shared.settings.worker.shutdown_timeout_s)
+            exit_within(self._shared.settings.worker.shutdown_timeout_s, sys.exception())
             self._health.not_ready, self._health.oldest_work = "stopping", None
             tasks = [*self._running.values(), *background]
             self._owners.clear()

@@ -80,6 +80,8 @@ class Owner:
                 log.warning("%s: starting over %s", self, _why(group.exceptions[0]))
             finally:
                 self.task = None
+            if _is_cancelled():  # the error took the place of the cancellation
+                return
             if len(self._faulty_offsets) > _MOST_FAULTY_RECORDS:
                 raise RailwatchError(f"{self}: the processor keeps failing; see the log above")
             await asyncio.sleep(_RETRY_S)
@@ -106,8 +108,7 @@ class Owner:
             try:
                 await self._writing
             except asyncio.CancelledError:
-                current = asyncio.current_task()
-                if self._interruption and current and not current.cancelling():
+                if self._interruption and not _is_cancelled():
                     raise self._interruption from None
                 raise
             finally:
@@ -115,6 +116,11 @@ class Owner:
 
     def __str__(self) -> str:
         return f"{self.source.topic}[{self.source.partition}]"
+
+
+def _is_cancelled() -> bool:
+    current = asyncio.current_task()
+    return bool(current and current.cancelling())
 
 
 def _why(error: BaseException) -> str:
