@@ -75,7 +75,9 @@ class ShopSettings(Options):
     pits: int | None = Field(None, ge=1, le=100_000)
     """Repair positions, reserved ones included. Without it, a forecast sizes them to the work."""
     reserved_pits: int = Field(0, ge=0, le=100_000)
-    """Those of the pits that take only the levels marked `reserved`."""
+    """Those of the pits that are kept for the levels marked `reserved`."""
+    lend_reserved_pits: bool = False
+    """Other work may take a free reserved pit when its own are all taken."""
     lathes: int | None = Field(None, ge=1, le=10_000)
     """Wheel lathes. Without it, a forecast sizes them to the work, and a study has one."""
     heavy_limit: int | None = Field(None, ge=1, le=100_000)

@@ -5,8 +5,8 @@ import json
 from datetime import UTC
 
 from aiokafka import TopicPartition
-from connectors.files.reading import FileInput
 
+from connectors.files.reading import FileInput
 from connectors.kafka import publishing
 from connectors.kafka.consuming import open_consumer, partitions_of, read_to_end
 from connectors.kafka.inspector import open_inspector

@@ -1,0 +1,105 @@
+"""Runs the parts of the benchmark, and prints each figure beside its target."""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from benchmarks.stream import latency, scale, throughput
+from benchmarks.stream.rig import LAUNCHERS, Rig
+from benchmarks.stream.workloads import AXLES, diagnostic_stream, wheel_stream
+from tests.kafka.broker import Cluster
+
+RIVAL_TARGETS = {"Faust, per event": 5, "Quix Streams": 2}
+STREAMS = {"wheels": (wheel_stream, 500), "diagnostics": (diagnostic_stream, 200)}
+# A slow rival is timed on the start of the stream, which is its cheaper part.
+SHARE_OF_STREAM = {"Faust, per event": 0.25}
+
+misses: list[str] = []
+
+
+def report(what: str, value: float, *, least: float = 0, most: float = float("inf")) -> None:
+    target = f"at least {least:g}" if least else f"at most {most:g}"
+    met = least <= value <= most
+    print(f"  {what}: {value:,.2f} (target: {target}){'' if met else '  MISSED'}", flush=True)
+    if not met:
+        misses.append(what)
+
+
+def speed(new_rig: Callable[[str], Rig], folder: Path, stream: str, messages: int) -> None:
+    make_stream, vehicles = STREAMS[stream]
+    payloads = make_stream(vehicles, messages)
+    print(f"{stream}: {len(payloads):,} messages from {vehicles} vehicles", flush=True)
+    rates = {"json.loads": throughput.in_json_loads(payloads)}
+    rates["replay"] = throughput.in_replay(payloads, folder)
+    for contender in LAUNCHERS:
+        part = payloads[: int(len(payloads) * SHARE_OF_STREAM.get(contender, 1))]
+        with new_rig(stream) as rig:
+            rates[contender] = throughput.on_kafka(rig, contender, part)
+    for name, rate in rates.items():
+        print(f"  {name}: {rate:,.0f} messages/s")
+    ours = rates["Railwatch"]
+    for rival, times in RIVAL_TARGETS.items():
+        report(f"Railwatch over {rival}", ours / rates[rival], least=times)
+    report("Railwatch over replay", ours / rates["replay"], least=0.6)
+    if stream == "wheels":
+        report("replay's cost in json.loads", rates["json.loads"] / rates["replay"], most=20)
+    with new_rig(stream) as rig:
+        median_ms, p99_ms, probes = latency.percentiles_ms(rig, stream, payloads, ours / 2)
+    print(f"  at {ours / 2:,.0f} messages/s, {probes:,} probes: median {median_ms:.0f} ms")
+    report("99th percentile from produce to alert, ms", p99_ms, most=500)
+
+
+def growth(new_rig: Callable[[str], Rig], messages: int) -> None:
+    payloads = wheel_stream(STREAMS["wheels"][1], 10 * messages)
+    print(f"growth: {messages:,} wheel messages, then {len(payloads):,}", flush=True)
+    runs = []
+    for part in (payloads[:messages], payloads):
+        with new_rig("wheels") as rig:
+            runs.append(run := scale.timed_run(rig, part))
+        print(f"  {run.seconds:.1f} s, peak {run.peak_mb:.0f} MB")
+    short, long = runs
+    report("time, long over short", long.seconds / short.seconds, most=11)
+    # Peak memory varies by a few percent between runs of the same stream.
+    report("peak memory, long over short", long.peak_mb / short.peak_mb, most=1.05)
+
+
+def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
+    payloads = wheel_stream(wheelsets // AXLES, wheelsets * 14)
+    print(f"fleet: {wheelsets:,} wheelsets, {len(payloads):,} messages", flush=True)
+    with new_rig("wheels") as rig:
+        result = scale.large_fleet(rig, payloads)
+    print(f"  {result.per_second:,.0f} messages/s; recovery in {result.recovery_s:.1f} s")
+    for name, peak_mb in result.peak_mb.items():
+        report(f"peak memory of {name}, MB", peak_mb, most=1024)
+
+
+def main() -> None:
+    parts = [*STREAMS, "growth", "fleet"]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.stream", description=__doc__)
+    parser.add_argument("--only", action="append", choices=parts)
+    parser.add_argument("--size", type=float, default=1, help="scales every stream")
+    options = parser.parse_args()
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railwatch-bench-")))
+        broker = os.environ.get("RAILWATCH_TEST_BROKER")
+        broker = broker or stack.enter_context(Cluster(folder / "kafka")).bootstrap
+
+        def new_rig(stream: str) -> Rig:
+            return Rig(broker, folder, stream)
+
+        for part in options.only or parts:
+            if part in STREAMS:
+                speed(new_rig, folder, part, int(400_000 * options.size))
+            elif part == "growth":
+                growth(new_rig, int(100_000 * options.size))
+            else:
+                fleet(new_rig, int(100_000 * options.size))
+    sys.exit(f"missed: {'; '.join(misses)}" if misses else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,102 @@
+"""One contender on topics of its own: started, fed, timed and weighed from outside."""
+
+import asyncio
+import json
+import signal
+import sys
+import time
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+from confluent_kafka import Consumer, Producer, TopicPartition
+
+from connectors.kafka.options import KafkaOptions
+from connectors.kafka.topics import ensure_topics
+from tests.kafka.services import Service, Services
+from tests.support import COMMAND, ROOT
+
+LAUNCHERS = {
+    "Railwatch": COMMAND,
+    "Faust, per event": [sys.executable, "-m", "benchmarks.stream.rivals.plain_faust"],
+    "Quix Streams": [ROOT / ".venv-quix/bin/python", "-m", "benchmarks.stream.rivals.quix"],
+}
+_PATIENCE_S = 1800
+_SETTINGS = {
+    "RAILWATCH_WORKER__CHECKPOINT_INTERVAL_S": "1",  # the default; the tests' rig shortens it
+    "RAILWATCH_WORKER__SESSION_TIMEOUT_S": "120",  # it is held still while its topic fills
+}
+
+
+class Rig:
+    def __init__(self, broker: str, folder: Path, stream: str) -> None:
+        prefix = f"bench-{uuid.uuid4().hex[:8]}"
+        self.kafka = KafkaOptions(broker=broker, topic_prefix=prefix)
+        self.sent = 0
+        self._stream = stream
+        self._folder = folder / prefix
+        self._folder.mkdir()
+        self._services = Services(self.kafka, self._folder)
+        asyncio.run(ensure_topics(self.kafka, patient=False))
+        self.producer = Producer(
+            {
+                "bootstrap.servers": broker,
+                "partitioner": "murmur2",
+                "queue.buffering.max.messages": 0,
+            }
+        )
+        self._offsets = Consumer({"bootstrap.servers": broker, "group.id": self.kafka.group})
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._services.kill_all()
+        self._offsets.close()
+
+    def start(self, contender: str = "Railwatch", command: str = "worker", **env: str) -> Service:
+        env = _SETTINGS | {"BENCH_STREAM": self._stream, "BENCH_FOLDER": str(self._folder)} | env
+        return self._services.start(command, launcher=LAUNCHERS[contender], env=env)
+
+    def send(self, payload: bytes, key: str) -> None:
+        self.producer.produce(self.kafka.topic(self._stream), payload, key)
+        self.sent += 1
+
+    def fill(self, payloads: Sequence[bytes]) -> None:
+        for payload in payloads:
+            self.send(payload, key_of(payload))
+        self.producer.flush()
+
+    def committed(self) -> int:
+        topic = self.kafka.topic(self._stream)
+        partitions = [TopicPartition(topic, n) for n in range(self.kafka.partitions)]
+        return sum(max(0, found.offset) for found in self._offsets.committed(partitions))
+
+    def drain(self, worker: Service) -> list[tuple[float, int]]:
+        """Wait for all to be committed. Returns each rise: seconds from now, and messages."""
+        started, before = time.monotonic(), self.committed()
+        rises = [(0.0, 0)]
+        while before + rises[-1][1] < self.sent:
+            if worker.process.poll() is not None or time.monotonic() - started > _PATIENCE_S:
+                raise RuntimeError(f"the contender did not finish:\n{worker.log[-3000:]}")
+            time.sleep(0.05)
+            if (done := self.committed() - before) > rises[-1][1]:
+                rises.append((time.monotonic() - started, done))
+        return rises
+
+    def race(self, worker: Service, payloads: Sequence[bytes]) -> list[tuple[float, int]]:
+        """Hold the worker still while its topic fills, so that it has the machine to itself."""
+        worker.signal(signal.SIGSTOP)
+        self.fill(payloads)
+        worker.signal(signal.SIGCONT)
+        return self.drain(worker)
+
+
+def key_of(payload: bytes) -> str:
+    return json.loads(payload)["vehicle"]
+
+
+def peak_memory_mb(service: Service) -> float:
+    status = Path(f"/proc/{service.process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024

@@ -1,0 +1,1 @@
+"""The same processors under other frameworks, written as their manuals teach."""

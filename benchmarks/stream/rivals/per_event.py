@@ -1,0 +1,47 @@
+"""A rival's work on one message: the same decoder, stage and processor as Railwatch's.
+
+A rival is spared what it can be: vehicles stay decoded between messages, only the measured
+wheelset's record is built, no summary is written, and delivery is at least once.
+"""
+
+import math
+import os
+from collections.abc import Iterable
+from datetime import UTC
+from typing import Any
+
+from connectors.messages.alerts import Alert
+from connectors.messages.decoding import decode
+from pipeline.core.processor import Update, Vehicle
+from pipeline.core.stage import Stage
+from pipeline.settings.loading import load_settings
+from pipeline.signals.processor import SignalProcessor
+from pipeline.wheels.processor import WheelProcessor
+
+SETTINGS = load_settings()
+KAFKA = SETTINGS.kafka
+STREAM = os.environ["BENCH_STREAM"]
+FOLDER = os.environ["BENCH_FOLDER"]
+
+
+class _OneWheelset(WheelProcessor):
+    def process(self, vehicle: Vehicle[Any], message: Any) -> Iterable[Alert]:
+        self.axle = message.axle
+        return super().process(vehicle, message)
+
+    def snapshot(self, vehicle: Vehicle[Any]) -> Iterable[Update]:
+        record = self.remaining_life(vehicle, self.axle)
+        return [Update("remaining-life", f"{vehicle.name}/{self.axle}", record)]
+
+
+_processor = (_OneWheelset if STREAM == "wheels" else SignalProcessor)(SETTINGS)
+_stage = Stage(_processor, {}, SETTINGS.max_ahead_days)
+
+
+def handle(payload: bytes) -> tuple[str, bytes, list[tuple[str, str, bytes]]]:
+    """The vehicle, its state to store, and the topic, key and value of each record to send."""
+    message = decode(payload, UTC)
+    records = [("alerts", alert.id, alert.encode()) for alert in _stage.apply(message, math.inf)]
+    vehicle, packed, updates = _stage.take_change(message.vehicle)
+    records += [(topic, key, record.encode()) for topic, key, record in updates if record]
+    return vehicle, packed, records

@@ -1,0 +1,56 @@
+"""`railwatch demo`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.flags import with_settings
+from pipeline.cli.serve import SERVE_FLAGS
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(*SERVE_FLAGS)
+def demo(
+    settings: "Settings",
+    config: Path | None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path(
+        "out/demo"
+    ),
+    no_serve: Annotated[
+        bool, typer.Option("--no-serve", help="Stop once the results are written.")
+    ] = False,
+    last_day: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="When the history ends; by default today."
+        ),
+    ] = None,
+) -> None:
+    """Run a synthetic fleet through the whole pipeline, and serve its dashboard."""
+    from pipeline.cli.console import progress_bar, results
+    from pipeline.demo.story import CONFIG, demo_plan, recorded_inputs
+    from pipeline.digest import print_summary
+    from pipeline.results import replay_into
+    from pipeline.settings.loading import load_settings
+
+    settings = load_settings(CONFIG, settings.model_dump(exclude_unset=True))
+    plan = demo_plan(last_day.date() if last_day else None)
+    with progress_bar("Replaying a synthetic fleet") as progress:
+        view = replay_into(recorded_inputs(plan, out / "demo.jsonl.gz", progress), settings, out)
+    saved_config = out / CONFIG.name
+    if config is None or config.resolve() != saved_config.resolve():
+        saved_config.write_bytes(CONFIG.read_bytes())
+    results.print("A synthetic fleet: every vehicle and reading below is generated.")
+    print_summary(view)
+    results.print(f"\nResults are in {out}: open {out / 'report.html'}", soft_wrap=True)
+    if not no_serve:
+        from pipeline.service import run_service
+        from pipeline.web.server import serve
+        from pipeline.web.sources import ResultsFolder
+
+        any_port = "port" not in settings.serve.model_fields_set
+        run_service("demo", serve(ResultsFolder(out), settings, any_port=any_port))

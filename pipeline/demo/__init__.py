@@ -1,0 +1,1 @@
+"""The demo: a synthetic fleet, its settings, and their way through the pipeline."""

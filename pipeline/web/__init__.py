@@ -1,0 +1,1 @@
+"""What people see: the dashboard, its self-contained report, and the JSON API behind both."""

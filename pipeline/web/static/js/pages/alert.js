@@ -1,0 +1,94 @@
+// One alert, with its evidence.
+
+import { chart } from "../charts/chart.js";
+import { wheelChart } from "../charts/wheel.js";
+import { html } from "../dom.js";
+import { NONE, capital, date, moment, number, percent, quantity, rough, wheelParameter, words, zoneName } from "../format.js";
+import { alertBadge, alertOwner, alertTitle } from "../parts/alerts.js";
+import { card, facts, heading, missingPage } from "../parts/blocks.js";
+
+const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
+const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
+
+export async function alertPage({ source, parameters }) {
+  const episode = await source.get("alert", { id: parameters.id ?? "?" });
+  if (!episode) return missingPage("This alert is not known here. It may have been resolved long ago.");
+  const { fired, resolved } = episode;
+  const alert = fired ?? resolved;
+  const advice = /^https?:\/\//.test(alert.help_url) && html("a", { href: alert.help_url, rel: "noreferrer" }, "Instructions");
+  return [
+    heading(alertTitle(alert), null),
+    html(
+      "section.card",
+      html("p.lead", alertBadge(resolved ?? alert), " ", alert.summary),
+      resolved && fired && html("p.lead", resolved.summary),
+      facts([
+        ["About", alertOwner(alert)],
+        ["Axle", alert.axle],
+        ["Component", alert.component],
+        ["Since", moment(alert.since)],
+        [`${capital(alert.severity)} since`, fired && fired.time !== alert.since && moment(fired.time)],
+        ["Resolved", resolved && moment(resolved.time)],
+        ["Help", advice],
+      ]),
+    ),
+    evidenceCard(alert),
+    !resolved && (await wheelCard(source, alert)),
+  ];
+}
+
+function evidenceCard({ evidence, time, subject }) {
+  const isSeries = Array.isArray(evidence.readings) && evidence.readings.length > 0 && evidence.readings.every(Array.isArray);
+  const rows = Object.entries(evidence).filter(([key, value]) => value != null && !(isSeries && key === "readings"));
+  if (!rows.length && !isSeries) return null;
+  return card(
+    { title: "Evidence", hint: time && `As it stood on ${moment(time)}.` },
+    facts(rows.map(([key, value]) => [capital(quantity(key).name), describe(key, value)])),
+    isSeries && signalChart(evidence, subject),
+  );
+}
+
+/** Evidence is free in form, so its units come from its names. */
+function describe(key, value) {
+  if (value == null) return NONE;
+  if (Array.isArray(value)) return value.map((item) => describe(key, item)).join(", ");
+  if (typeof value === "object") {
+    return Object.entries(value).map(([part, item]) => html("div", `${quantity(part).name}: `, describe(quantity(part).unit ? part : key, item)));
+  }
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (typeof value === "number") {
+    if (/(probability|risk|availability|share)$/.test(key)) return percent(value, 1);
+    return `${Math.abs(value) >= 1000 ? number(value) : rough(value, 4)} ${quantity(key).unit}`.trim();
+  }
+  if (ISO_TIME.test(value) && Date.parse(value)) return moment(value);
+  if (ISO_DATE.test(value)) return date(value);
+  return key === "parameter" ? quantity(value).name : key === "kind" ? words(value) : value;
+}
+
+function signalChart({ readings, limit, expected, unit, signal }, subject) {
+  const points = readings.map(([time, value]) => [Date.parse(time), value]).filter((point) => point.every(Number.isFinite));
+  const name = signal ?? subject;
+  return (
+    points.length > 0 &&
+    chart({
+      description: `The last readings of ${name}`,
+      x: { title: `Time, ${zoneName()}`, time: true },
+      y: { title: unit ? `${name}, ${unit}` : name },
+      layers: [
+        typeof expected === "number" && { kind: "dashed", label: "Expected", points: points.map(([time]) => [time, expected]) },
+        { kind: "line", points },
+        { kind: "dots", label: "Readings", points },
+        typeof limit === "number" && { kind: "limit", value: limit, text: `Limit ${rough(limit, 4)}` },
+      ],
+      readouts: points.map(([time, value]) => ({ at: time, text: `${moment(time)}: ${rough(value, 4)} ${unit ?? ""}` })),
+    })
+  );
+}
+
+async function wheelCard(source, { vehicle, axle, evidence }) {
+  if (!vehicle || !axle) return null;
+  const wheelset = (await source.get("vehicle", { name: vehicle }))?.wheelsets.find((each) => each.axle === axle);
+  const about = evidence.parameter ? evidence : wheelset?.limiting;
+  const trend = wheelset?.trends?.find(({ parameter, side }) => parameter === about?.parameter && side === about.side);
+  return trend && card({ title: `${wheelParameter(trend)} of axle ${axle}, as it is now` }, wheelChart(wheelset, trend));
+}

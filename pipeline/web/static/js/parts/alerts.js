@@ -1,0 +1,39 @@
+// Alerts as rows.
+
+import { html } from "../dom.js";
+import { capital, dateOf, local, words } from "../format.js";
+import { href } from "../route.js";
+import { badge, link, twoLines, vehicleLink } from "./blocks.js";
+
+export function alertBadge(alert) {
+  return alert.state === "resolved" ? badge("fine", "Resolved") : badge(alert.severity);
+}
+
+export function alertTitle(alert) {
+  return capital(words(alert.kind));
+}
+
+/** A link to the vehicle, class or depot that the alert is about. */
+export function alertOwner(alert) {
+  if (alert.vehicle) return vehicleLink(alert.vehicle, alert.axle);
+  if (alert.depot) return link("depot", { depot: alert.depot }, `Depot ${alert.depot}`);
+  const { vehicle_class: name } = alert;
+  return link("reliability", { class: name }, name ? `Class ${name}` : "Fleet");
+}
+
+function when(time) {
+  return twoLines(dateOf(time), time && local(time)[1]);
+}
+
+export const ALERT_COLUMNS = {
+  severity: { title: "Severity", cell: alertBadge },
+  owner: { title: "About", sort: "vehicle", cell: alertOwner },
+  kind: { title: "Kind", sort: "kind", cell: alertTitle },
+  summary: {
+    title: "What was seen, and what to do",
+    wide: true,
+    cell: ({ id, summary }) => html("a.sentence", { href: href("alert", { id }) }, summary),
+  },
+  since: { title: "Since", sort: "since", cell: (alert) => when(alert.since) },
+  ended: { title: "Resolved", sort: "time", cell: (alert) => when(alert.time) },
+};

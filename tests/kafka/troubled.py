@@ -1,0 +1,23 @@
+"""`railwatch`, with a wheel processor that hangs or fails on vehicles named for it."""
+
+import time
+
+from pipeline.wheels.processor import WheelProcessor
+
+from pipeline.cli.main import main
+
+process = WheelProcessor.process
+
+
+def troubled_process(self, vehicle, message):
+    alerts = list(process(self, vehicle, message))
+    if message.source == "hang":
+        time.sleep(3600)
+    if message.source == "bug":
+        raise ZeroDivisionError
+    return alerts
+
+
+if __name__ == "__main__":
+    WheelProcessor.process = troubled_process
+    main()
