@@ -4,9 +4,8 @@ import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from connectors.files.reading import read_inputs
-
 from connectors.errors import InputError
+from connectors.files.reading import read_inputs
 from connectors.messages.decoding import decode
 from connectors.messages.inputs import Message
 from connectors.messages.rejected import Refused, describe_origin

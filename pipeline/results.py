@@ -5,9 +5,8 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from connectors.files.reading import FileInput
-
 from connectors.errors import InputError
+from connectors.files.reading import FileInput
 from connectors.messages.rejected import describe_origin
 from pipeline.replay import Replay
 from pipeline.settings import Settings

@@ -8,67 +8,139 @@ from pydantic import Field
 from connectors.messages.record import Record
 
 Side = Literal["left", "right"]
+LifeStatus = Literal["wearing", "past_limit", "no_measurable_wear", "too_few_readings", "no_limit"]
+RenewalCause = Literal["reprofiled", "replaced", "step", "odometer_restart"]
 
 
 class KmQuantiles(Record):
+    """A distance; null is beyond 50 million km, or not yet known."""
+
     p05: float | None = None
+    """The cautious figure: one wheelset in twenty falls short of it."""
     p50: float | None = None
+    """The median."""
     p95: float | None = None
+    """One in twenty outlasts this."""
 
 
 class DateQuantiles(Record):
+    """Those distances at the vehicle's daily mileage; null without one, or if undated."""
+
     p05: date | None = None
+    """The cautious date."""
     p50: date | None = None
+    """The median."""
     p95: date | None = None
+    """The hopeful date."""
 
 
 class Limiting(Record):
     """The parameter that reaches its limit first."""
 
     parameter: str
+    """Its name."""
     side: Side | None
     """Null for a parameter of the whole wheelset."""
-
-
-class TrendPoint(Record):
-    """A reading in a trend's window, or a point of the trend's forecast."""
-
-    odometer_km: float
-    value: float
 
 
 class Trend(Record):
     """One parameter of one wheel against mileage."""
 
     parameter: str
+    """Its name."""
     side: Side | None
+    """Null for a parameter of the whole wheelset."""
+    status: LifeStatus
+    """Why a life is zero or null."""
     value: float
-    """The trend at the record's `odometer_km`."""
+    """The trend at the record's `odometer_km`; without one, the latest reading."""
     rate_per_km: float | None
+    """The median; negative where the value falls."""
     limit: float | None
+    """The one that it is past or wears towards."""
     readings: int
+    """In the window."""
     remaining_km: KmQuantiles
+    """To that limit. A reading past it makes p05 zero, even as an outlier."""
+    latest: float | None = None
+    """The latest reading."""
+    points: list[tuple[float, float]] = Field(default_factory=list)
+    """The window's readings: odometer and value."""
+    outliers: list[int] = Field(default_factory=list)
+    """Places in `points`, from 0, of readings far off the trend."""
+    band: list[tuple[float, float, float, float]] = Field(default_factory=list)
+    """The forecast: odometer, then the true value's p05, p50 and p95."""
+
+
+class Advice(Record):
+    """The work that the wheelset will need. Sizes are mm of diameter."""
+
+    action: Literal["reprofile", "replace"]
+    """When it is due."""
+    lasts_to_next_visit: bool
+    """The cautious life is at least `wheels.visit_interval_km`."""
+    turning_now_mm: float | None = None
+    """What restoring the flange would take today."""
+    turning_when_due_mm: float | None = None
+    """The same at the median due date."""
+    turnings_left: int | None = None
+    """Before scrap, each made when due; null without a limit on diameter or rim."""
+    scrap_km: KmQuantiles | None = None
+    """The remaining life, where no turning is left."""
+    forces_axles: list[int] = Field(default_factory=list)
+    """Others that must be turned with it, to keep the diameters close."""
+    life_years: float | None = None
+    """The present profile's whole life, from its renewal or else from an odometer of 0."""
+    assigned_life_pct: float | None = None
+    """That against `wheels.assigned_life_years`."""
+
+
+class Renewal(Record):
+    """The start of new trends."""
+
+    time: datetime | None
+    """Null if undated."""
+    odometer_km: float | None
+    """At the work, or at the first reading after it."""
+    cause: RenewalCause
+    """A "step" is a turning or a change that only the readings showed."""
 
 
 class WheelsetLife(Record):
     """The head of `RemainingLife`: small enough to hold for a national fleet."""
 
     vehicle: str
+    """With the axle, the record's key."""
     axle: int
+    """Counted from 1."""
     vehicle_class: str | None = None
+    """As last stated."""
     depot: str | None = None
+    """As last stated."""
     time: datetime | None
     """Of the latest reading; null if that was undated."""
     odometer_km: float | None
+    """Of the latest reading whose odometer is credible."""
     daily_km: float | None = None
     """The mileage a day behind `due`."""
+    status: LifeStatus = "wearing"
+    """That of the limiting trend."""
     limiting: Limiting | None
+    """Null if no limit is in sight."""
     remaining_km: KmQuantiles
-    """Counted from `odometer_km`."""
+    """To the first limit of either wheel, counted from `odometer_km`."""
     due: DateQuantiles
+    """When that is run."""
+    advice: Advice | None = None
+    """Null if no limit is in sight."""
 
 
 class RemainingLife(WheelsetLife):
     """A wheelset, with the trends behind its life."""
 
+    serial: str | None = None
+    """As last stated."""
     trends: list[Trend] = Field(default_factory=list)
+    """One for each measured parameter of each wheel."""
+    renewals: list[Renewal] = Field(default_factory=list)
+    """The last four, oldest first."""

@@ -9,7 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from models.depot.engine.replications import engine_for, replicate
-from models.depot.engine.setup import build_world, fresh_copy, on_timetable, scatter_over_cycle, set_intensities
+from models.depot.engine.setup import (
+    build_world,
+    fresh_copy,
+    on_timetable,
+    scatter_over_cycle,
+    set_intensities,
+)
 from models.depot.engine.world import World
 from models.depot.scenario import DailyMileage, ImpossibleScenario, Scenario, Timetable
 from models.depot.workload import Workload, check_capacity, train_workload

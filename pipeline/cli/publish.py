@@ -23,9 +23,8 @@ def publish(
     """Send recordings or spreadsheets to Kafka."""
     import asyncio
 
-    from connectors.files.reading import read_inputs
-
     from connectors.errors import InputError
+    from connectors.files.reading import read_inputs
     from connectors.kafka import publishing
     from connectors.messages.rejected import describe_origin
     from pipeline.cli.console import progress_bar

@@ -20,7 +20,6 @@ def replay(
 ) -> None:
     """Run recordings or spreadsheets through the pipeline, without a broker."""
     from connectors.files.reading import read_inputs
-
     from pipeline.cli.console import progress_bar, results
     from pipeline.digest import print_summary
     from pipeline.results import replay_into

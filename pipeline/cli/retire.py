@@ -19,10 +19,10 @@ def retire(
     import asyncio
     from datetime import UTC, datetime
 
-    from connectors.files.reading import FileInput
     from pydantic import ValidationError
 
     from connectors.errors import InputError
+    from connectors.files.reading import FileInput
     from connectors.kafka.publishing import publish
     from connectors.messages.inputs import Retirement
 

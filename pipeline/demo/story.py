@@ -59,7 +59,9 @@ def demo_plan(last_day: date | None = None) -> FleetPlan:
     )
 
 
-def recorded_inputs(plan: FleetPlan, recording: Path, progress: Callable[[float, float], None]) -> Iterator[FileInput]:
+def recorded_inputs(
+    plan: FleetPlan, recording: Path, progress: Callable[[float, float], None]
+) -> Iterator[FileInput]:
     """Saves the fleet's messages, so that they can be replayed or published later."""
     payloads = generate(plan).payloads
     recording.write_bytes(gzip.compress(b"\n".join([*payloads, b""]), compresslevel=3, mtime=0))

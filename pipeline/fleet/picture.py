@@ -9,10 +9,7 @@ from typing import NamedTuple
 from connectors.messages.decoding import from_epoch
 from connectors.messages.inputs import STREAMS, Stream
 from connectors.messages.summary import History, Summary
-from pipeline.history.odometer import JITTER_KM, SLACK_KM, TOP_SPEED_KM_PER_S, Track
-from pipeline.history.weeks import DAY_S
-
-_PACE_WINDOW_S = 91 * DAY_S
+from pipeline.history.odometer import JITTER_KM, SLACK_KM, TOP_SPEED_KM_PER_S, Track, daily_km
 
 
 class LastVisit(NamedTuple):
@@ -52,13 +49,7 @@ class VehiclePicture:
 
     @property
     def daily_km(self) -> float | None:
-        """Over the last quarter of a year; None until readings span a day."""
-        if self.track is None:
-            return None
-        times_s, km, _ = self.track
-        start = max(bisect_right(times_s, times_s[-1] - _PACE_WINDOW_S) - 1, 0)
-        elapsed_s = times_s[-1] - times_s[start]
-        return (km[-1] - km[start]) / elapsed_s * DAY_S if elapsed_s >= DAY_S else None
+        return daily_km(self.track)
 
     @property
     def status(self) -> PresentStatus | None:

@@ -1,9 +1,12 @@
 """Odometer readings as mileage actually run: through restarts, and without typing errors."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
+
+from pipeline.history.weeks import DAY_S
 
 TOP_SPEED_KM_PER_S = 400 / 3600
 # Readings dated by the day only can be a day's running apart at the same time.
@@ -13,6 +16,7 @@ JITTER_KM = 100.0
 # A step this many times the vehicle's usual pace, and this long, is not mileage.
 _PACE_FACTOR = 8
 _LONG_STEP_KM = 30_000.0
+_PACE_WINDOW_S = 91 * DAY_S
 
 
 class Track(NamedTuple):
@@ -21,6 +25,16 @@ class Track(NamedTuple):
     times_s: Sequence[float]
     km: Sequence[float]
     odometer_km: float
+
+
+def daily_km(track: Track | None) -> float | None:
+    """Over the last quarter of a year; None until readings span a day."""
+    if track is None:
+        return None
+    times_s, km, _ = track
+    start = max(bisect_right(times_s, times_s[-1] - _PACE_WINDOW_S) - 1, 0)
+    elapsed_s = times_s[-1] - times_s[start]
+    return (km[-1] - km[start]) / elapsed_s * DAY_S if elapsed_s >= DAY_S else None
 
 
 def surely_follows(gain_km: float, elapsed_s: float) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from connectors.messages.decoding import from_epoch
 from connectors.messages.inputs import Stream
+from connectors.messages.remaining_life import WheelsetLife
 from connectors.messages.summary import History, Summary
 from pipeline.core.processor import Update, Vehicle
 from pipeline.history.processor import HistoryState
@@ -27,6 +28,12 @@ def summarise(vehicle: Vehicle[Any], stream: Stream, updates: Iterable[Update] =
         odometer_km=track.odometer_km if track else usage.undated_km,
         track_s=track.times_s if track else (),
         track_km=track.km if track else (),
+        scrap_km=[
+            (scrap.p05, scrap.p50, scrap.p95)
+            for _, _, life in updates
+            if isinstance(life, WheelsetLife) and life.advice and (scrap := life.advice.scrap_km)
+            if scrap.p05 is not None
+        ],
         history=_history(vehicle.state) if stream == "events" else None,
     )
 

@@ -14,7 +14,13 @@ from pipeline.web.page import render_page
 from pipeline.web.snapshot import Snapshot
 
 # The most urgent rows of each list; with them the file stays small enough to open on a tablet.
-MAX_ROWS = {"alerts": 3000, "resolved-alerts": 1000, "wheelsets": 8000, "vehicles": 3000, "work": 3000}
+MAX_ROWS = {
+    "alerts": 3000,
+    "resolved-alerts": 1000,
+    "wheelsets": 8000,
+    "vehicles": 3000,
+    "work": 3000,
+}
 _REJECTED_INPUT_CHARS = 500
 
 

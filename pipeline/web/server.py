@@ -120,7 +120,9 @@ async def _listen(runner: web.AppRunner, host: str, port: int, any_port: bool) -
         if error.errno == errno.EADDRINUSE and any_port:
             return await _listen(runner, host, 0, any_port=False)
         if error.errno == errno.EADDRINUSE:
-            raise RailwatchError(f"port {port} of {host} is in use; choose another --port") from None
+            raise RailwatchError(
+                f"port {port} of {host} is in use; choose another --port"
+            ) from None
         why = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
         raise InputError(f"cannot listen on {host}, port {port}: {why}") from None
     name = f"[{host}]" if ":" in host else host

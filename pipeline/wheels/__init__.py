@@ -1,1 +1,1 @@
-"""The wear processor: wheel readings in, remaining lives and wheel alerts out."""
+"""The wear agent: from wheel readings to trends, remaining lives, advice and alerts."""

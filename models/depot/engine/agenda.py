@@ -1,6 +1,6 @@
 """A tournament tree of one key a train: row 1 holds the least, and the lower train wins a tie."""
 
-from models.depot.engine.world import Table
+from models.records import Table
 
 
 def set_key(agenda: Table, train: int, key: float) -> None:

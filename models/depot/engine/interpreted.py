@@ -5,7 +5,8 @@ from typing import Any
 from numpy.random import Generator
 
 from models.depot.engine import loop
-from models.depot.engine.world import Table, World
+from models.depot.engine.world import World
+from models.records import Table
 
 _RESULTS = ("counters", "categories", "jobs", "days", "log")
 

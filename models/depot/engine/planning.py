@@ -30,7 +30,9 @@ def call_in(world: World, index: int) -> bool:
     for number in range(len(world.levels[0])):
         rule = world.levels[train["kind"]][number]
         at_limit = _is_at_limit(world, index, number)
-        called = share_used(world, index, number, 0.0, 0.0) >= world.cycles[index][number]["called_at"]
+        called = (
+            share_used(world, index, number, 0.0, 0.0) >= world.cycles[index][number]["called_at"]
+        )
         if at_limit or called or (cause != FAILURE and _combines(world, index, number)):
             level = number
             light_level = light_level if rule["heavy"] else number
@@ -136,7 +138,9 @@ def _combines(world: World, index: int, level: int) -> bool:
         return False
     next_h = _between_visits_h(world, index)
     step = share_used(world, index, level, next_h * train["km_per_h"], next_h) - used
-    longest_step = step * (1 + world.rules[0]["scatter"] * world.levels[train["kind"]][0]["tolerance"])
+    longest_step = step * (
+        1 + world.rules[0]["scatter"] * world.levels[train["kind"]][0]["tolerance"]
+    )
     return bool(used + step / 2 >= 1 or used + longest_step >= 1 + tolerance)
 
 
@@ -169,7 +173,9 @@ def _admit(world: World, index: int, level: int, cause: int) -> None:
     # Join the jobs that would not last to the next planned visit.
     ahead_h = rules["bundle_h"]
     if level != NO_LEVEL:
-        ahead_h = _between_visits_h(world, index) * (1 + world.levels[train["kind"]][0]["tolerance"])
+        ahead_h = _between_visits_h(world, index) * (
+            1 + world.levels[train["kind"]][0]["tolerance"]
+        )
     elif train["call_km"] < NEVER or train["call_h"] < NEVER:
         to_limit_km = train["limit_km"] - train["odometer_km"]
         ahead_h = max(0.0, min(ahead_h, to_limit_km / train["km_per_h"], train["limit_h"] - now_h))

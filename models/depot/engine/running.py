@@ -6,7 +6,8 @@ from numpy.random import Generator
 
 from models.depot.engine.agenda import set_key
 from models.depot.engine.hours import next_opening
-from models.depot.engine.world import AVAILABLE, NEVER, ON_TRIP, ROUNDING, LESSER, STOPPING, Row, World
+from models.depot.engine.world import AVAILABLE, LESSER, NEVER, ON_TRIP, ROUNDING, STOPPING, World
+from models.records import Row
 
 # How soon planned work that was put off is considered again.
 _RETRY_ON_TIMETABLE_H = 1.0

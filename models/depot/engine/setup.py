@@ -8,8 +8,9 @@ from numpy.random import Generator
 
 from models.depot.engine import world as layout
 from models.depot.engine.hours import WEEK_H
-from models.depot.engine.world import NEVER, Table, World
+from models.depot.engine.world import NEVER, World
 from models.depot.scenario import Failures, Level, Shop
+from models.records import Table
 
 # Work that falls due within this time is joined to a visit that is not a planned one.
 BUNDLE_DAYS = 30

@@ -1,12 +1,10 @@
 """The arrays of one replication. Times are hours since the first day's midnight."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Table = NDArray[Any]
-Row = Any
+from models.records import Table, record
 
 NEVER = np.inf
 NO_LEVEL = -1
@@ -24,47 +22,41 @@ CAUSES = ("planned", "wheels", "predicted", "failure")
 PLANNED, WHEELS, PREDICTED, FAILURE = range(4)
 
 
-def _record(floats: str, integers: str = "", *arrays: tuple[str, str, int]) -> np.dtype[np.void]:
-    fields: list[Any] = [(name, "f8") for name in floats.split()]
-    fields += [(name, "i8") for name in integers.split()]
-    return np.dtype([*fields, *arrays], align=True)
-
-
-RULES = _record(
+RULES = record(
     "start_h end_h trip_km turnaround_h service_from_h service_to_h scatter detected_share "
     "long_wait_h bundle_h",
     "first_weekday combine_levels run_overdue lend_reserved_pits",
 )
-COUNTERS = _record(
+COUNTERS = record(
     "now_h trip_h", "fleet in_depot trips overdue_trips missed_trips prevented logged"
 )
 # `call_*`, `limit_*`, `job_*`: when the soonest level is due, its tolerance ends, a job is due.
 # `light_*`: when it must be looked at though no turn at heavy work is free.
 # `backlog_*`: work that awaits a planned visit.
-TRAIN = _record(
+TRAIN = record(
     "odometer_km odometer_h km_per_h call_km call_h limit_km limit_h light_km light_h job_km "
     "job_h backlog_h backlog_lathe_h pit_h lathe_h spare_h queued_since_h waited_h",
     "kind state broken first_job end_job level pool heavy behind arrival_day visits",
     ("failure_km", "f8", 2),
 )
 # By kind of train and level. An interval that does not apply is infinite.
-LEVEL = _record("interval_km interval_h tolerance duration_h lathe_h", "heavy reserved")
+LEVEL = record("interval_km interval_h tolerance duration_h lathe_h", "heavy reserved")
 # By train and level: when it was last done, and the share of the interval at which it is called.
-CYCLE = _record("done_km done_h called_at")
+CYCLE = record("done_km done_h called_at")
 # `sigma` is that of the lognormal law, or negative for the exponential law.
-CATEGORY = _record(
+CATEGORY = record(
     "delay_h repair_h lathe_h sigma spare_missing_share spare_wait_h", "stops failures"
 )
 # One-off work that must be done by an odometer reading or a time. `visit` is a row of the log.
-JOB = _record("due_km due_h pit_h lathe_h", "cause visit")
-POOL = _record("", "size taken waiting first last congested_day")
-ENTRY = _record("key", "train")
-DAY = _record(
+JOB = record("due_km due_h pit_h lathe_h", "cause visit")
+POOL = record("", "size taken waiting first last congested_day")
+ENTRY = record("key", "train")
+DAY = record(
     "depot_h queue_h pit_h lathe_h waited_h",
     "most_in_depot most_queueing most_out_of_service delayed congested",
     ("arrivals", "i8", len(CAUSES)),
 )
-VISIT = _record("time_h slack_h pit_h lathe_h", "train level cause")
+VISIT = record("time_h slack_h pit_h lathe_h", "train level cause")
 
 
 class World(NamedTuple):

@@ -1,0 +1,101 @@
+"""Changes that nobody announced: a step in all columns, or a knot where one wears faster."""
+
+import math
+
+from models.records import Row, Table
+from models.wear.engine.layout import KM, NONE, USED, VALUES, Line, Span
+from models.wear.engine.line import follow
+
+# Log odds against a step at any one reading.
+_STEP_PENALTY = 4.5
+_KM_BETWEEN_KNOTS = 1_000_000.0
+_SURPRISING = 3.0
+# In a step, the wheels of an axle differ by this many times the noise.
+_SIDE_NOISES = 3.0
+# A step leans towards a newer wheel by this share of its usual size.
+_STEP_LEAN = 0.4
+_SURE_ODDS = 3.0
+_READINGS_AFTER_KNOT = 3
+
+
+def find_step(
+    span: Span, laws: Table, window: int, surprises: Table, spare: Table
+) -> tuple[int, bool]:
+    """The row at which the wheelset was likeliest turned or changed, and whether surely."""
+    best_row, best_odds, sure = NONE, 0.0, False
+    readings = 0
+    for row in range(len(span.rows) - 1, -1, -1):
+        if span.use[row] != USED:
+            continue
+        readings += 1
+        if not _may_be_a_step(laws, surprises, row, readings):
+            continue
+        odds = _step_odds(span, laws, row, surprises, spare)
+        if odds > best_odds:
+            best_row, best_odds = row, odds
+            sure = readings >= min(window, 3 if odds > _SURE_ODDS else 6)
+    return best_row, sure
+
+
+def after_step(span: Span, row: int) -> Span:
+    return Span(span.base, span.rows, span.use, span.noise_factors, row, span.rows[row, KM], True)
+
+
+def find_knot(
+    span: Span, column: int, law: Row, line: Line, likelihood: float, surprises: Table, spare: Table
+) -> int:
+    """The row after which the column most credibly wears faster than before, if any."""
+    best_row, best_odds, readings, excess, later_km = NONE, 0.0, 0, 0.0, 0.0
+    for row in range(len(span.rows) - 1, span.start - 1, -1):
+        if span.use[row] != USED or math.isnan(span.rows[row, VALUES + column]):
+            continue
+        if readings >= _READINGS_AFTER_KNOT and excess > 2 * math.sqrt(readings):
+            bent, bent_likelihood, earlier_rate = follow(span, column, law, row, spare)
+            gap_km = max(later_km - span.rows[row, KM], 1.0)
+            odds = bent_likelihood - likelihood + math.log(min(gap_km / _KM_BETWEEN_KNOTS, 0.2))
+            if odds > best_odds and bent.rate > max(earlier_rate, line.rate):
+                best_row, best_odds = row, odds
+        readings, later_km = readings + 1, span.rows[row, KM]
+        excess += min(max(surprises[row, 1], -_SURPRISING), _SURPRISING)
+        if readings == 1 and excess <= 0:
+            break
+    return best_row
+
+
+def _may_be_a_step(laws: Table, surprises: Table, row: int, readings: int) -> bool:
+    """One reading alone is a blunder unless a wheel grew and several columns jumped."""
+    jumped = grew = 0
+    for column in range(len(laws)):
+        if laws[column]["step_mm"] > 0:
+            jumped += abs(surprises[column, row, 1]) > _SURPRISING
+            grew += surprises[column, row, 1] < -_SURPRISING
+    return jumped > 0 if readings > 1 else jumped > 1 and grew > 0
+
+
+def _step_odds(span: Span, laws: Table, start: int, surprises: Table, spare: Table) -> float:
+    anew, odds = after_step(span, start), -_STEP_PENALTY
+    for column in range(len(laws)):
+        law, first = laws[column], NONE
+        if law["step_mm"] == 0:
+            continue
+        for row in range(len(span.rows) - 1, start - 1, -1):
+            if span.use[row] == USED and not math.isnan(span.rows[row, VALUES + column]):
+                first = row
+                odds -= surprises[column, row, 2]
+        if first != NONE:
+            odds += follow(anew, column, law, NONE, spare)[1]
+            partner = law["partner"]
+            beside = surprises[partner, first, 0] if NONE < partner < column else math.nan
+            odds += _step_density(law, surprises[column, first, 0], beside)
+    return odds
+
+
+def _step_density(law: Row, jump: float, partner_jump: float) -> float:
+    if math.isnan(jump):
+        return 0.0
+    shared, own = law["step_mm"] ** 2, (_SIDE_NOISES * law["noise_mm"]) ** 2
+    mean, variance = -_STEP_LEAN * law["step_mm"], shared + own
+    if not math.isnan(partner_jump):
+        mean += shared / variance * (partner_jump - mean)
+        variance -= shared * shared / variance
+    return float(-((jump - mean) ** 2 / variance + math.log(2 * math.pi * variance)) / 2)

@@ -1,0 +1,60 @@
+"""How well a law foresees later readings: what calibration minimises."""
+
+import math
+
+from models.records import Table, record
+from models.wear.engine.layout import GRID, KM, NONE, Span
+from models.wear.engine.life import band_ahead, variances_ahead, wear_ahead
+from models.wear.engine.line import follow, reading_density
+from models.wear.engine.posterior import note_line, weigh
+
+# A trend as it stood, in `rows[start:stop]`, and later readings of the first two columns.
+CASE = record("origin_km target_km", "inferred start stop", ("targets", "f8", 2))
+
+
+def score(
+    cases: Table,
+    rows: Table,
+    use: Table,
+    laws: Table,
+    noise_factors: Table,
+    trends: Table,
+    spare: Table,
+    scores: Table,
+) -> None:
+    """By case and side: the target's log density, its error, and that in half widths of its band.
+
+    Every case's `start` is above 0, so no base is read.
+    """
+    for number in range(len(cases)):
+        case = cases[number]
+        own = rows[case["start"] - 1 : case["stop"]]
+        span = Span(own, own, use, noise_factors, 1, case["origin_km"], case["inferred"] != 0)
+        km = own[len(own) - 1, KM]
+        for column in range(2):
+            trends[column]["readings"] = 0
+            line = follow(span, column, laws[column], NONE, spare)[0]
+            if line.readings > 0:
+                note_line(trends[column], line, span, laws[column], km)
+        for column in range(2):
+            if trends[column]["readings"]:
+                weigh(span, laws, trends, column)
+        for column in range(2):
+            law, trend, ahead_km = laws[column], trends[column], case["target_km"] - km
+            target = law["sign"] * case["targets"][column]
+            if math.isnan(target) or trend["readings"] == 0:
+                continue
+            fixed, by_rate = variances_ahead(trend, law, ahead_km)
+            at_no_rate, density = wear_ahead(trend, law, 0.0, ahead_km), 0.0
+            for point in range(GRID):
+                rate, weight = trend["rates"][point], trend["weights"][point]
+                residual = target - at_no_rate - rate * (trend["tilt"] + ahead_km)
+                variance = fixed + by_rate * rate * rate
+                density += (
+                    weight
+                    * reading_density(residual, variance, law["noise_mm"], law["outlier_share"])[0]
+                )
+            error = target - wear_ahead(trend, law, trend["rate"], ahead_km)
+            less, more = band_ahead(trend, law, ahead_km, law["noise_mm"])
+            scores[number, column, 0], scores[number, column, 1] = math.log(density), error
+            scores[number, column, 2] = error / more if error > 0 else -error / less

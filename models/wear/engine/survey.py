@@ -1,0 +1,144 @@
+"""One look at a wheelset: where its trends start, what they are, and how near its limits."""
+
+import math
+
+from models.records import Row, Table
+from models.wear.engine.changes import after_step, find_knot, find_step
+from models.wear.engine.layout import (
+    BASE_ROWS,
+    KM,
+    NO_BREAK,
+    NONE,
+    ORIGIN_INFERRED,
+    ORIGIN_KM,
+    RESTART,
+    STEP,
+    USED,
+    VALUES,
+    Span,
+)
+from models.wear.engine.least_squares import fit_line
+from models.wear.engine.life import ALL_COLUMNS, chance, distance
+from models.wear.engine.line import follow
+from models.wear.engine.mileage import select_rows
+from models.wear.engine.posterior import note_line, weigh
+from models.wear.engine.trimming import trim
+
+# What to do besides looking.
+LOOK, TRIM, DESCRIBE = range(3)
+# A reading this many standard deviations off its trend is worth measuring again.
+DOUBTFUL = 5.0
+# The rate at a limit's distance is at most this many times the fleet's, for a first rough look.
+_ROUGH_RATES = 12.0
+
+Findings = tuple[int, int, int, bool, int, int, int, int, float, float, float]
+
+
+def survey(
+    grid: Table,
+    laws: Table,
+    noise_factors: Table,
+    rules: Row,
+    undated: bool,
+    task: int,
+    trends: Table,
+    use: Table,
+    surprises: Table,
+) -> Findings:
+    """Fills the last three arrays; `Survey` explains the findings.
+
+    `surprises` has a spare plane after the columns'.
+    """
+    base, rows, pooled = grid[:BASE_ROWS], grid[BASE_ROWS:], rules["pooled"] != 0
+    start, sure = select_rows(rows, laws, undated, use)
+    whole = Span(base, rows, use, noise_factors, 0, base[ORIGIN_KM], base[ORIGIN_INFERRED] == 1)
+    span = Span(base, rows, use, noise_factors, start, 0.0, False) if start else whole
+    cause = RESTART if start else NO_BREAK
+    latest = NONE
+    for row in range(len(rows)):
+        latest = row if use[row] == USED else latest
+    km = rows[latest, KM] if latest != NONE else math.nan
+
+    knotted = _fit(span, laws, rules, km, trends, surprises)
+    if pooled and cause == NO_BREAK:
+        step, sure = find_step(span, laws, rules["window"], surprises, surprises[len(laws)])
+        if step > 0:
+            span, cause = after_step(span, step), STEP
+            knotted = _fit(span, laws, rules, km, trends, surprises)
+    doubted, doubtful_rows = _doubts(span, len(laws), surprises)
+
+    urgency, p05, p50, p95 = 0, math.inf, math.inf, math.inf
+    if task != TRIM or not pooled or _may_be_near(laws, trends, rules["clear_km"]):
+        for column in range(len(laws)):
+            if pooled and trends[column]["readings"]:
+                weigh(span, laws, trends, column)
+        for horizon_km in (rules["clear_km"], rules["warning_km"], rules["critical_km"]):
+            if chance(laws, trends, pooled, ALL_COLUMNS, horizon_km) < 0.05:
+                break
+            urgency += 1
+    if task == DESCRIBE:
+        for column in range(len(laws)):
+            trend = trends[column]
+            trend["p05_km"], trend["p50_km"], trend["p95_km"] = _life(laws, trends, pooled, column)
+        p05, p50, p95 = _life(laws, trends, pooled, ALL_COLUMNS)
+    kept = len(rows)
+    if task == TRIM and not (sure and cause != NO_BREAK):
+        kept = trim(whole, laws, trends, rules)
+    return kept, span.start, cause, sure, doubted, doubtful_rows, knotted, urgency, p05, p50, p95
+
+
+def _fit(span: Span, laws: Table, rules: Row, km: float, trends: Table, surprises: Table) -> int:
+    """Returns a column whose wear has sped up, if there is one."""
+    knotted, spare = NONE, surprises[len(laws)]
+    for column in range(len(laws)):
+        law, trend, own = laws[column], trends[column], surprises[column]
+        trend["readings"], trend["knot"], trend["latest"] = 0, NONE, math.nan
+        for row in range(len(span.rows)):
+            own[row, 0], own[row, 1] = math.nan, 0.0
+            if row >= span.start and not math.isnan(span.rows[row, VALUES + column]):
+                trend["latest"] = span.rows[row, VALUES + column]
+        if not rules["pooled"]:
+            fit_line(trend, span, column, law, rules, km)
+            continue
+        line, likelihood, _ = follow(span, column, law, NONE, own)
+        if not line.readings > 0:
+            continue
+        trend["knot"] = find_knot(span, column, law, line, likelihood, own, spare)
+        if trend["knot"] != NONE:
+            line, _, trend["earlier_rate"] = follow(span, column, law, trend["knot"], own)
+            if law["step_mm"] > 0 and not math.isnan(own[trend["knot"], 0]):
+                knotted = column
+        note_line(trend, line, span, law, km)
+    return knotted
+
+
+def _doubts(span: Span, columns: int, surprises: Table) -> tuple[int, int]:
+    doubted, doubtful_rows = NONE, 0
+    for row in range(span.start, len(span.rows)):
+        if span.use[row] == USED:
+            doubted, worst = NONE, DOUBTFUL
+            for column in range(columns):
+                if abs(surprises[column, row, 1]) > worst:
+                    doubted, worst = column, abs(surprises[column, row, 1])
+            doubtful_rows += doubted != NONE
+    return doubted, doubtful_rows
+
+
+def _may_be_near(laws: Table, trends: Table, ahead_km: float) -> bool:
+    """Spares most readings the posterior."""
+    for column in range(len(laws)):
+        law, trend = laws[column], trends[column]
+        if trend["readings"]:
+            credible = max(trend["own_rate"], 0.0) + 3 * math.sqrt(trend["own_var"])
+            rate = min(credible, max(_ROUGH_RATES * law["rate_per_km"], 2 * trend["rate"]))
+            doubt = 3 * math.sqrt(trend["var_0"] + trend["var_1"] * ahead_km)
+            doubt += max(trend["tilt"] * (rate - trend["rate"]), 0.0) + trend["run_in_left"]
+            if trend["wear"] + rate * ahead_km + doubt > min(law["limit"], law["band_limit"]):
+                return True
+    return False
+
+
+def _life(laws: Table, trends: Table, pooled: bool, only: int) -> tuple[float, float, float]:
+    p05 = distance(laws, trends, pooled, only, 0.05)
+    p50 = max(distance(laws, trends, pooled, only, 0.5), p05)
+    return p05, p50, max(distance(laws, trends, pooled, only, 0.95), p50)

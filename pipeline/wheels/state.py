@@ -1,0 +1,47 @@
+"""What is stored of a vehicle's wheels."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from connectors.messages.decoding import from_epoch
+from connectors.messages.remaining_life import RenewalCause, Side
+from models.wear.window import Window
+
+ColumnName = tuple[str, Side | None]
+
+_RENEWALS_KEPT = 4
+_NEVER_S = -1e18
+
+
+@dataclass(slots=True)
+class Wheelset:
+    window: Window = field(default_factory=Window)
+    columns: tuple[ColumnName, ...] = ()
+    """The window's, in the order in which they were first measured."""
+    latest_s: float = _NEVER_S
+    """Of the latest reading or event."""
+    since_s: float = _NEVER_S
+    """When the present trends began."""
+    renewals: list[tuple[float, float | None, RenewalCause]] = field(default_factory=list)
+    """The latest: time, odometer and cause."""
+    serial: str | None = None
+    back_to_back_mm: float | None = None
+    diameters_mm: tuple[float, ...] = ()
+    """By the trends; kept only where a rule needs them."""
+    changing: bool = False
+    """The latest readings look like another wheelset's, but that is not yet sure."""
+    sped_up: tuple[int, float] = (0, 0.0)
+    """The column of the last alert on faster wear, and its rate before."""
+
+    def note_renewal(self, time_s: float, odometer_km: float | None, cause: RenewalCause) -> None:
+        self.since_s = time_s
+        self.renewals = [*self.renewals, (time_s, odometer_km, cause)][-_RENEWALS_KEPT:]
+
+    def shown_time(self, time_s: float) -> datetime | None:
+        """An undated reading's time only orders it."""
+        return None if self.window.undated else from_epoch(time_s)
+
+
+@dataclass(slots=True)
+class WheelsState:
+    axles: dict[int, Wheelset] = field(default_factory=dict)
