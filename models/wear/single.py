@@ -41,7 +41,7 @@ def forecast_wear(
     law = law or WearLaw()
     surveyor = Surveyor([Column(law, limit)], window, pooled=method == "pooled")
     kept = Window(undated=True)
-    kept.add_column()
+    kept.add_columns(1)
     for order, (km, value) in enumerate(readings):
         kept.append([order, km, 0, value])
         surveyor.digest(kept)

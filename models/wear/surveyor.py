@@ -104,14 +104,13 @@ class Surveyor:
             from scipy.special import stdtrit
 
             self._rules["t_95"][0, 1:MAX_WINDOW] = stdtrit(np.arange(1, MAX_WINDOW), 0.95)
-        self._survey = compiled_survey()
 
     def survey(self, window: Window, task: int) -> Survey:
-        cells = np.frombuffer(window.table)
-        if len(cells) > self._room:
-            self._make_room(len(cells) // window.width)
-        found = self._survey(
-            cells,
+        grid = window.grid()
+        if len(grid) > len(self.use):
+            self._make_room(len(grid))
+        found = compiled_survey()(
+            grid,
             self.laws,
             self._noise_factors,
             self._rules,
@@ -170,7 +169,11 @@ class Surveyor:
     def _make_room(self, rows: int) -> None:
         self.use = np.zeros(rows, np.int64)
         self.surprises = np.zeros((len(self.columns) + 1, rows, 3))
-        self._room = rows * (VALUES + len(self.columns))
+
+
+def warm_up() -> None:
+    """Compile the engine, or load it from the cache, ahead of its first use."""
+    Surveyor([], window=2).survey(Window(), TRIM)
 
 
 def shows_no_wear(facts: Facts, law: WearLaw) -> bool:

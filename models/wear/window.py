@@ -22,14 +22,19 @@ class Window:
 
     def grid(self) -> Table:
         """A view: while one is held, no row can come or go."""
-        return np.frombuffer(self.table).reshape(-1, self.width)
+        return np.ndarray(
+            (len(self.table) // (_FLOAT_BYTES * self.width), self.width), float, self.table
+        )
 
     def rows(self) -> Table:
         return self.grid()[BASE_ROWS:]
 
-    def add_column(self) -> None:
-        self._store(np.pad(self.grid(), ((0, 0), (0, 1)), constant_values=math.nan))
-        self.width += 1
+    def add_columns(self, count: int) -> None:
+        grid = self.grid()
+        wider = np.full((len(grid), self.width + count), math.nan)
+        wider[:, : self.width] = grid
+        self._store(wider)
+        self.width += count
 
     def append(self, row: list[float]) -> None:
         """A row later than all others."""

@@ -35,9 +35,6 @@ class WheelProcessor:
         self._added = frozenset(wheels.added_parameters())
         self._known = self._added.union(WHEEL_PARAMETERS)
         self._rulebooks = {name: Rulebook(wheels, name) for name in (None, *wheels.classes)}
-        # Compiling takes seconds, which a worker can spare only before it joins its group.
-        blank = Wheelset()
-        self.rulebook(None).layout(blank).surveyor.survey(blank.window, LOOK)
 
     def new_state(self) -> WheelsState:
         return WheelsState()
@@ -54,7 +51,7 @@ class WheelProcessor:
             vehicle.state.axles[message.axle] = wheelset
             return self._renew(vehicle, message, time_s, message.action)
 
-        readings = self._readings(message)
+        readings = self.readings(message)
         if time_s < wheelset.latest_s:
             _refuse_if_too_late(wheelset, message, readings, time_s)
         vehicle.state.axles[message.axle] = wheelset
@@ -104,7 +101,8 @@ class WheelProcessor:
         """One wheelset's record, without the advice that needs its neighbours'."""
         return describe(vehicle, axle, self.rulebook(vehicle.vehicle_class), self._settings.zone)
 
-    def _readings(self, message: WheelMeasurement) -> Readings:
+    def readings(self, message: WheelMeasurement) -> Readings:
+        """The values of the parameters that are followed. Raises `Refused`."""
         readings: dict[ColumnName, object] = {}
         for side, wheel in (("left", message.left), ("right", message.right)):
             if wheel:
@@ -171,10 +169,9 @@ def _store(
     if tuple(readings) == wheelset.columns:
         values: Iterable[float] = readings.values()
     else:
-        for name in readings:
-            if name not in wheelset.columns:
-                wheelset.columns += (name,)
-                wheelset.window.add_column()
+        if added := tuple(name for name in readings if name not in wheelset.columns):
+            wheelset.columns += added
+            wheelset.window.add_columns(len(added))
         values = [readings.get(name, math.nan) for name in wheelset.columns]
     km = message.odometer_km
     row = [time_s, math.nan if km is None else km, source_number(message.source), *values]

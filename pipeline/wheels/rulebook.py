@@ -97,17 +97,17 @@ class Rulebook:
         own_diameter = index.get((DIAMETER, side or "left"), index.get((DIAMETER, "right"), NONE))
         column = Column(
             self.laws.get(parameter, WearLaw()),
-            self._worn_limit(parameter, diameter_mm),
+            self.worn_limit(parameter, diameter_mm),
             partner=index.get((parameter, other_side), NONE) if side else NONE,  # type: ignore[arg-type]
             tread=index.get((DIAMETER, side), index.get((RIM, side), NONE)),
         )
         for edge_mm in reversed(self._band_edges_mm):
-            next_limit = self._worn_limit(parameter, edge_mm)
+            next_limit = self.worn_limit(parameter, edge_mm)
             if edge_mm < diameter_mm and next_limit != column.limit:
                 return column._replace(band=own_diameter, band_at=edge_mm, band_limit=next_limit)
         return column
 
-    def _worn_limit(self, parameter: str, diameter_mm: float) -> float | None:
+    def worn_limit(self, parameter: str, diameter_mm: float = math.inf) -> float | None:
         """The limit that wear leads to. Back-to-back does not wear."""
         if parameter == BACK_TO_BACK or parameter not in self.laws:
             return None

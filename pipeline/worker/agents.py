@@ -16,6 +16,7 @@ from connectors.kafka.inspector import open_inspector
 from connectors.kafka.topics import ensure_topics, state_topic
 from connectors.kafka.unpacking import bound_unpacking
 from connectors.messages.inputs import STREAMS
+from models.wear.surveyor import warm_up
 from pipeline.core.topology import make_processor
 from pipeline.service import exit_within
 from pipeline.settings import Settings
@@ -36,6 +37,8 @@ async def run_worker(settings: Settings) -> None:
     health, metrics = Health(settings.worker.stall_timeout_s), WorkerMetrics()
     HealthServer(settings.worker, health, metrics.registry)
     bound_unpacking()
+    # A worker that compiled while it held partitions would lose them.
+    warm_up()
     topics = await ensure_topics(settings.kafka, patient=True)
     async with open_inspector(settings.kafka) as inspector:
         await Worker(Shared(settings, topics, inspector, metrics), health).run()

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 from models.compiling import admit, compile_entry
 from models.records import Table
@@ -37,24 +38,11 @@ _ENGINE = (
 
 @functools.cache
 def compiled_survey() -> Callable[..., Findings]:
-    digest = int(admit(_ENGINE, allocating=False)[:15], 16)
+    digest = admit(_ENGINE, allocating=False)
 
-    def entry(
-        table: Table,
-        laws: Table,
-        noise_factors: Table,
-        rules: Table,
-        undated: bool,
-        task: int,
-        trends: Table,
-        use: Table,
-        surprises: Table,
-    ) -> Findings:
-        grid = table.reshape(-1, layout.VALUES + len(laws))
+    def entry(*arguments: Any) -> Findings:
         assert digest
-        return survey_grid(
-            grid, laws, noise_factors, rules[0], undated, task, trends, use, surprises
-        )
+        return survey_grid(*arguments)
 
     return compile_entry(entry)
 

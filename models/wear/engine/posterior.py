@@ -8,7 +8,7 @@ from models.wear.engine.line import WANDER_PER_KM, advance, run_in_left
 
 # The prior is lognormal, but a few wheels may be nothing like their fleet.
 _UNLIKE_SHARE = 0.04
-_UNLIKE_WIDTH = 3.0
+_UNLIKE_WIDTH = 3
 # The most that size, side and tread together change the log of the expected rate.
 _LARGEST_EFFECT = 1.5
 _UNTURNED_BLUR_MM = 1.0
@@ -92,7 +92,9 @@ def _fill_grid(trend: Row, log_mean: float, spread: float) -> None:
     total = first = second = 0.0
     for point in range(GRID):
         wide = math.exp(-((shift / spread / _UNLIKE_WIDTH) ** 2) / 2)
-        prior = wide**9 + _UNLIKE_SHARE / _UNLIKE_WIDTH * wide + 1e-12  # 9 is the width squared
+        prior = (
+            wide ** (_UNLIKE_WIDTH * _UNLIKE_WIDTH) + _UNLIKE_SHARE / _UNLIKE_WIDTH * wide + 1e-12
+        )
         weight = prior * math.exp(((nearest - own) ** 2 - (rate - own) ** 2) / trend["own_var"] / 2)
         trend["rates"][point], trend["weights"][point] = rate, weight
         total, first, second = total + weight, first + weight * shift, second + weight * shift**2

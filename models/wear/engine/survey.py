@@ -38,7 +38,7 @@ def survey(
     grid: Table,
     laws: Table,
     noise_factors: Table,
-    rules: Row,
+    all_rules: Table,
     undated: bool,
     task: int,
     trends: Table,
@@ -49,6 +49,7 @@ def survey(
 
     `surprises` has a spare plane after the columns'.
     """
+    rules = all_rules[0]
     base, rows, pooled = grid[:BASE_ROWS], grid[BASE_ROWS:], rules["pooled"] != 0
     start, sure = select_rows(rows, laws, undated, use)
     whole = Span(base, rows, use, noise_factors, 0, base[ORIGIN_KM], base[ORIGIN_INFERRED] == 1)

@@ -1,0 +1,220 @@
+"""A fleet's wear law from its history: the one that best foresees each wheel's later readings."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize, nnls
+
+from models.records import Table
+from models.wear.engine import layout
+from models.wear.engine.compiled import compiled_score
+from models.wear.engine.scoring import CASE
+from models.wear.law import WearLaw
+from models.wear.surveyor import Column, law_table
+
+_MAD_TO_SD = 1.4826
+_LEAST_TRIPLES = 30
+# Cases of one wheelset share its readings: together they count as this many.
+_CASES_A_WHEELSET = 6
+_MOST_ROUNDS = 25
+
+
+class Series(NamedTuple):
+    """One wheel's readings between announced renewals."""
+
+    odometer_km: Table
+    values: Table
+    sources: Table
+
+
+class Case(NamedTuple):
+    """A wheelset's trend at some moment, and its two wheels' readings at a later one.
+
+    `rows` are the engine's, with four columns: left and right, then their treads.
+    """
+
+    rows: Table
+    origin_km: float
+    inferred: bool
+    target_km: float
+    targets: tuple[float, float]
+
+
+def rough_law(series: Sequence[Series], default: WearLaw) -> WearLaw:
+    """From medians alone: good enough to tell outliers and steps from wear."""
+    residuals, shares, _ = _triples(series)
+    noise = default.noise_mm
+    if len(residuals) >= _LEAST_TRIPLES:
+        scaled = np.abs(residuals) / np.sqrt(shares.sum(axis=1))
+        noise = max(_MAD_TO_SD * float(np.median(scaled)), 0.6 * float(scaled.mean()), noise / 100)
+    slopes, spans = [], []
+    for km, values, _ in series:
+        half = len(km) // 2
+        run = km[len(km) - half :] - km[:half]
+        if half and run.min() > 0:
+            slopes.append(np.median((values[len(km) - half :] - values[:half]) / run))
+            spans.append(km[-1] - km[0])
+    if not slopes:
+        return replace(default, noise_mm=noise)
+    longer = np.array(spans) >= np.median(spans)
+    span_km = float(np.median(np.array(spans)[longer]))
+    rate = default.sign * float(np.median(np.array(slopes)[longer]))
+    rate = max(rate, min(default.rate_per_km, noise / span_km / math.sqrt(longer.sum())))
+    return replace(
+        default,
+        noise_mm=noise,
+        rate_per_km=rate,
+        rate_drift=0.15 * math.sqrt(1e5 / max(span_km, 20 * noise / rate)),
+        wander_mm=0.2 * noise * math.sqrt(1e4 / span_km),
+        run_in_km=min(default.run_in_km, span_km),
+    )
+
+
+def source_factors(series: Sequence[Series]) -> dict[float, float]:
+    """Each source's noise over that of all together, for those with enough readings."""
+    residuals, shares, sources = _triples(series)
+    names, counts = np.unique(sources[:, 1], return_counts=True)
+    names = names[counts >= _LEAST_TRIPLES]
+    if len(names) < 2:
+        return {}
+    design = np.column_stack([(shares * (sources == name)).sum(axis=1) for name in names])
+    design = np.column_stack([design, shares.sum(axis=1) - design.sum(axis=1)])
+    squares, expected = residuals**2, np.full(len(residuals), float(np.mean(residuals**2)))
+    for _ in range(8):
+        # Outliers are cut off at a multiple of the variance that their own sources give.
+        cut = np.minimum(squares, 6 * expected)
+        variances = nnls(design / expected[:, None], cut / expected)[0]
+        expected = np.maximum(design @ variances, 1e-3 * cut.mean() + 1e-18)
+    overall = expected.sum() / shares.sum()
+    return {
+        float(name): max(math.sqrt(variance / overall), 0.1)
+        for name, variance in zip(names, variances[:-1], strict=True)
+    }
+
+
+def refine(
+    law: WearLaw, cases: Sequence[Case], wheelsets: int, factors: Mapping[float, float]
+) -> WearLaw:
+    """The most probable law near `law`. With few wheelsets it stays close to it."""
+    rows = np.concatenate([cases[0].rows[:1], *(case.rows for case in cases)])
+    stops = 1 + np.cumsum([len(case.rows) for case in cases])
+    table = np.zeros(len(cases), CASE)
+    table["stop"], table["start"] = stops, np.concatenate([[1], stops[:-1]])
+    for name in Case._fields[1:]:
+        table[name] = [getattr(case, name) for case in cases]
+    longest = 1 + max(len(case.rows) for case in cases)
+    use = np.full(longest, layout.USED, np.int64)
+    noise_factors = np.array([[n, *[f] * 4] for n, f in sorted({0.0: 1.0, **factors}.items())])
+    vary = _variations(law, rows[stops - 1, layout.VALUES :])
+    weight = min(1.0, _CASES_A_WHEELSET * wheelsets / len(cases))
+
+    def score(candidate: WearLaw) -> Table:
+        columns = [Column(candidate, partner=1 - side, tread=2 + side) for side in (0, 1)]
+        scores = np.full((len(cases), 2, 3), np.nan)
+        trends, spare = np.zeros(2, layout.TREND), np.zeros((longest, 3))
+        compiled_score()(table, rows, use, law_table(columns), noise_factors, trends, spare, scores)
+        return scores
+
+    def cost(moves: Table) -> float:
+        return float(moves @ moves / 2 - weight * np.nansum(score(vary(moves))[..., 0]))
+
+    with ThreadPoolExecutor() as pool:
+
+        def cost_and_slope(moves: Table) -> tuple[float, Table]:
+            here, *beside = pool.map(cost, [moves, *(moves + 1e-3 * np.eye(len(moves)))])
+            return here, (np.array(beside) - here) / 1e-3
+
+        best = minimize(
+            cost_and_slope,
+            np.zeros(len(_VARIED)),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-3, 3)] * len(_VARIED),
+            options={"maxiter": _MOST_ROUNDS, "maxfun": 2 * _MOST_ROUNDS, "ftol": 2e-5},
+        )
+    fitted = vary(best.x)
+    if wheelsets < _LEAST_TRIPLES:
+        return fitted
+    return replace(
+        fitted, band_factor=float(np.nanquantile(score(fitted)[..., 2], 0.9).clip(0.5, 5))
+    )
+
+
+# How far each field may plausibly be from the rough law: a standard deviation of its logarithm,
+# or for the others, of itself in the units that `_variations` gives.
+_VARIED = {
+    "rate_per_km": 0.7,
+    "rate_spread": 0.4,
+    "rate_drift": 1.0,
+    "noise_mm": 0.4,
+    "outlier_share": 0.7,
+    "wander_mm": 1.0,
+    "run_in_km": 0.5,
+    "unturned_factor": 0.4,
+    "side_correlation": 0.7,
+    "size_effect": 0.3,
+    "side_effect": 0.2,
+    "unturned_above_mm": 0.3,
+    "run_in_mm": 1.5,
+    "run_in_after_step_mm": 1.5,
+}
+
+
+def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
+    """`latest` holds each case's last values."""
+    sizes, treads = latest[:, :2], latest[:, 2:]
+    sizes, treads, gaps = (a[~np.isnan(a)] for a in (sizes, treads, np.diff(sizes)))
+    has_treads = len(treads) > 0 and bool(treads.std() > 0)
+    units = {
+        "size_effect": 1 / (sizes.std() + law.noise_mm),
+        "side_effect": 1 / (gaps.std() + law.noise_mm) if len(gaps) else 0,
+        "unturned_above_mm": treads.std() if has_treads else 0,
+        "run_in_mm": law.noise_mm,
+        "run_in_after_step_mm": law.noise_mm,
+    }
+    start = replace(
+        law,
+        usual_mm=float(np.median(sizes)),
+        unturned_above_mm=float(np.quantile(treads, 0.7)) if has_treads else 0,
+        size_effect=0,
+        side_effect=0,
+        unturned_factor=1,
+        run_in_mm=0,
+        run_in_after_step_mm=0,
+    )
+
+    def vary(moves: Table) -> WearLaw:
+        values = {}
+        for (name, scale), move in zip(_VARIED.items(), moves.tolist(), strict=True):
+            here = getattr(start, name)
+            if name == "side_correlation":
+                values[name] = min(max(math.tanh(math.atanh(here) + scale * move), 0), 0.98)
+            elif name in units:
+                values[name] = float(here + scale * move * units[name])
+            else:
+                values[name] = here * math.exp(scale * move)
+        for name in ("run_in_mm", "run_in_after_step_mm"):
+            values[name] = max(values[name], 0)
+        values["outlier_share"] = min(values["outlier_share"], 0.5)
+        return replace(start, **values)
+
+    return vary
+
+
+def _triples(series: Sequence[Series]) -> tuple[Table, Table, Table]:
+    """Each reading less the line between its neighbours; the three noises' shares and sources."""
+    parts = [np.zeros((0, 7))]
+    for km, values, sources in series:
+        if len(km) > 2:
+            share = np.clip((km[1:-1] - km[:-2] + 0.5) / (np.abs(km[2:] - km[:-2]) + 1), 0, 1)
+            residual = values[1:-1] - (1 - share) * values[:-2] - share * values[2:]
+            shares = (1 - share) ** 2, np.ones(len(share)), share**2
+            parts.append(
+                np.column_stack([residual, *shares, sources[:-2], sources[1:-1], sources[2:]])
+            )
+    triples = np.concatenate(parts)
+    return triples[:, 0], triples[:, 1:4], triples[:, 4:]
