@@ -21,6 +21,8 @@ _LEAST_TRIPLES = 30
 # Cases of one wheelset share its readings: together they count as this many.
 _CASES_A_WHEELSET = 6
 _MOST_ROUNDS = 25
+# The likelihood alone would trade the median's accuracy for a better fit of the tails.
+_MEDIAN_WEIGHT = 4
 
 
 class Series(NamedTuple):
@@ -119,8 +121,12 @@ def refine(
         compiled_score()(table, rows, use, law_table(columns), noise_factors, trends, spare, scores)
         return scores
 
+    usual_error = float(np.nanmean(np.abs(score(law)[..., 1]))) + law.noise_mm / 10
+
     def cost(moves: Table) -> float:
-        return float(moves @ moves / 2 - weight * np.nansum(score(vary(moves))[..., 0]))
+        log_densities, errors, _ = score(vary(moves)).T
+        misfit = np.nansum(_MEDIAN_WEIGHT * np.abs(errors) / usual_error - log_densities)
+        return float(moves @ moves / 2 + weight * misfit)
 
     with ThreadPoolExecutor() as pool:
 

@@ -1,7 +1,119 @@
 """The `[diagnostics]` settings."""
 
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from connectors.messages.alerts import Severity
+from connectors.messages.inputs import Name
 from connectors.options import Options
+
+_Patterns = Annotated[list[Name], Field(min_length=1, max_length=256)]
+_Level = Annotated[float, Field(ge=-1e12, le=1e12)]
+_Seconds = Annotated[float, Field(ge=0, le=1e8)]
+
+
+class Condition(Options):
+    """When a rule's limits apply. While the signal is unknown, they do."""
+
+    signal: Name
+    """Such as "speed_kmh"."""
+    above: _Level | None = None
+    """Only while it is above this."""
+    below: _Level | None = None
+    """Only while it is below this."""
+
+
+class Rule(Options):
+    classes: list[Name] = Field(default_factory=list)
+    """The vehicle classes that it is for; by default all."""
+    component: Name | None = None
+    """The part behind it. An open alert becomes likely work in the depot's forecast."""
+    help_url: str | None = Field(None, pattern=r"^https?://\S+$", max_length=2000)
+    """Your instructions for the alert."""
+
+
+class SignalRule(Rule):
+    """Limits and facts for some signals. Several rules may cover one signal."""
+
+    signals: _Patterns
+    """Names, where `*` stands for any text."""
+    unit: str = Field("", max_length=16)
+    """Of the limits, for the alerts' words."""
+    reference: Name | None = None
+    """Judge the rise over this signal, such as the ambient temperature."""
+    peers: bool = False
+    """Judge the difference from the median of the rule's other signals in the frame."""
+    direction: Literal["above", "below"] = "above"
+    """The side of the limits that is bad."""
+    warning: _Level | None = None
+    """The warning limit."""
+    critical: _Level | None = None
+    """The critical limit."""
+    clear: _Level | None = None
+    """An alert resolves once the signal is back past this; by default 5% inside the first limit."""
+    warning_hold_s: _Seconds = 0
+    """How long the signal must stay past the warning limit."""
+    critical_hold_s: _Seconds = 0
+    """How long it must stay past the critical limit."""
+    clear_hold_s: _Seconds = 60
+    """How long it must stay clear."""
+    horizon_s: _Seconds = 0
+    """Warn when the trend reaches the last limit within this time."""
+    trend_from: _Level | None = None
+    """Follow the trend only past this level, and then trust it from two readings."""
+    when: Condition | None = None
+    plausible: tuple[_Level, _Level] | None = None
+    """A reading outside this range is a sensor fault."""
+    learn: bool = True
+    """Also watch for departures from learnt behaviour."""
+    least_departure: float = Field(0, ge=0, le=1e12)
+    """A smaller shift from learnt behaviour is never an alert."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        levels = [self.sign * x for x in (self.clear, self.warning, self.critical) if x is not None]
+        if levels != sorted(levels):
+            order = "rise" if self.direction == "above" else "fall"
+            raise ValueError(f'clear, warning and critical must {order}, or see "direction"')
+        if self.warning is None and self.critical is None and (levels or self.horizon_s):
+            raise ValueError("clear and horizon_s need a warning or a critical limit")
+        if self.reference and self.peers:
+            raise ValueError("use one rule for the reference and another for the peers")
+        if self.plausible and self.plausible[0] >= self.plausible[1]:
+            raise ValueError("plausible must be a lowest and a highest value")
+        return self
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.direction == "above" else -1.0
+
+
+class CodeRule(Rule):
+    """What some fault codes mean. The first rule that fits a code counts."""
+
+    codes: _Patterns
+    """As text, where `*` stands for any text."""
+    severity: Severity = "warning"
+    """Of the alert that one occurrence raises."""
+    meaning: str = Field("", max_length=300)
+    """For the alert's words."""
+    ignore: bool = False
+    """Raise nothing for these codes, not even for a burst."""
+    clear_after_s: _Seconds = 6 * 3600
+    """The alert resolves when the code has not come for this long."""
 
 
 class DiagnosticSettings(Options):
     """Onboard signals and fault codes."""
+
+    baseline_readings: int = Field(400, ge=10, le=10_000_000)
+    """Readings from which a signal's normal behaviour is first learnt."""
+    presets: list[Literal["axlebox"]] = Field(default_factory=lambda: ["axlebox"])  # type: ignore[arg-type]
+    """Ready rules, for signals that none of your own rules gives a limit. Empty for none."""
+    rules: list[SignalRule] = Field(default_factory=list, max_length=1000)
+    codes: list[CodeRule] = Field(default_factory=list, max_length=10_000)
+    max_signals: int = Field(256, ge=1, le=2000)
+    """Of one vehicle. A frame that would add more is refused."""
+    max_codes: int = Field(256, ge=1, le=2000)
+    """Different fault codes of one vehicle, likewise. Names unseen for 30 days make room."""

@@ -1,1 +1,1 @@
-"""The signal processor: onboard diagnostics in, pre-failure alerts out."""
+"""The signal agent: from onboard frames to pre-failure alerts."""

@@ -3,15 +3,17 @@
 import math
 
 from models.records import Row, Table
-from models.wear.engine.layout import KM, NONE, USED, VALUES, Line, Span
+from models.wear.engine.layout import KM, NONE, USED, VALUES, Span
 from models.wear.engine.line import follow
 
 # Log odds against a step at any one reading.
-_STEP_PENALTY = 4.5
+_STEP_PENALTY = 4.0
 _KM_BETWEEN_KNOTS = 1_000_000.0
+# A knot to more than this many times the fleet's rate is rarer still.
+_USUAL_KNOT_RATES = 5.0
 _SURPRISING = 3.0
 # In a step, the wheels of an axle differ by this many times the noise.
-_SIDE_NOISES = 3.0
+_SIDE_NOISES = 5.0
 # A step leans towards a newer wheel by this share of its usual size.
 _STEP_LEAN = 0.4
 _SURE_ODDS = 3.0
@@ -20,11 +22,11 @@ _READINGS_AFTER_KNOT = 3
 
 def find_step(
     span: Span, laws: Table, window: int, surprises: Table, spare: Table
-) -> tuple[int, bool]:
-    """The row at which the wheelset was likeliest turned or changed, and whether surely."""
+) -> tuple[int, float, bool]:
+    """The row at which the wheelset was likeliest turned or changed, the log odds, and if sure."""
     best_row, best_odds, sure = NONE, 0.0, False
     readings = 0
-    for row in range(len(span.rows) - 1, -1, -1):
+    for row in range(len(span.rows) - 1, 0, -1):
         if span.use[row] != USED:
             continue
         readings += 1
@@ -34,7 +36,7 @@ def find_step(
         if odds > best_odds:
             best_row, best_odds = row, odds
             sure = readings >= min(window, 3 if odds > _SURE_ODDS else 6)
-    return best_row, sure
+    return best_row, best_odds, sure
 
 
 def after_step(span: Span, row: int) -> Span:
@@ -42,34 +44,44 @@ def after_step(span: Span, row: int) -> Span:
 
 
 def find_knot(
-    span: Span, column: int, law: Row, line: Line, likelihood: float, surprises: Table, spare: Table
-) -> int:
-    """The row after which the column most credibly wears faster than before, if any."""
+    span: Span, column: int, law: Row, steady_rate: float, surprises: Table, spare: Table
+) -> tuple[int, float]:
+    """The row after which the column most credibly wears faster than before, and the log odds."""
     best_row, best_odds, readings, excess, later_km = NONE, 0.0, 0, 0.0, 0.0
     for row in range(len(span.rows) - 1, span.start - 1, -1):
         if span.use[row] != USED or math.isnan(span.rows[row, VALUES + column]):
             continue
         if readings >= _READINGS_AFTER_KNOT and excess > 2 * math.sqrt(readings):
-            bent, bent_likelihood, earlier_rate = follow(span, column, law, row, spare)
-            gap_km = max(later_km - span.rows[row, KM], 1.0)
-            odds = bent_likelihood - likelihood + math.log(min(gap_km / _KM_BETWEEN_KNOTS, 0.2))
-            if odds > best_odds and bent.rate > max(earlier_rate, line.rate):
+            bent, _, earlier_rate = follow(span, column, law, row, spare)
+            odds = math.log(min(max(later_km - span.rows[row, KM], 1.0) / _KM_BETWEEN_KNOTS, 0.2))
+            odds -= 2 * math.log(1 + abs(bent.rate) / law["rate_per_km"] / _USUAL_KNOT_RATES)
+            for later in range(row + 1, len(span.rows)):
+                if not math.isnan(surprises[later, 0]):
+                    odds += spare[later, 2] - surprises[later, 2]
+            if odds > best_odds and bent.rate > max(earlier_rate, steady_rate):
                 best_row, best_odds = row, odds
         readings, later_km = readings + 1, span.rows[row, KM]
         excess += min(max(surprises[row, 1], -_SURPRISING), _SURPRISING)
         if readings == 1 and excess <= 0:
             break
-    return best_row
+    return best_row, best_odds
 
 
 def _may_be_a_step(laws: Table, surprises: Table, row: int, readings: int) -> bool:
-    """One reading alone is a blunder unless a wheel grew and several columns jumped."""
-    jumped = grew = 0
+    """One reading alone is a blunder, unless a jump has a second column to bear it out.
+
+    Both wheels reading thinner in one parameter is no such evidence: a gauge does that too.
+    """
     for column in range(len(laws)):
-        if laws[column]["step_mm"] > 0:
-            jumped += abs(surprises[column, row, 1]) > _SURPRISING
-            grew += surprises[column, row, 1] < -_SURPRISING
-    return jumped > 0 if readings > 1 else jumped > 1 and grew > 0
+        jump = surprises[column, row, 1]
+        if laws[column]["step_mm"] > 0 and abs(jump) > _SURPRISING:
+            if readings > 1:
+                return True
+            for other in range(len(laws)):
+                bears_out = other != column and abs(surprises[other, row, 1]) > _SURPRISING - 1
+                if bears_out and (jump < 0 or other != laws[column]["partner"]):
+                    return True
+    return False
 
 
 def _step_odds(span: Span, laws: Table, start: int, surprises: Table, spare: Table) -> float:

@@ -60,12 +60,17 @@ def survey(
         latest = row if use[row] == USED else latest
     km = rows[latest, KM] if latest != NONE else math.nan
 
-    knotted = _fit(span, laws, rules, km, trends, surprises)
-    if pooled and cause == NO_BREAK:
-        step, sure = find_step(span, laws, rules["window"], surprises, surprises[len(laws)])
-        if step > 0:
-            span, cause = after_step(span, step), STEP
-            knotted = _fit(span, laws, rules, km, trends, surprises)
+    _fit(span, laws, rules, km, trends, surprises)
+    knotted = NONE
+    if pooled:
+        step, step_odds, step_is_sure = find_step(
+            span, laws, rules["window"], surprises, surprises[len(laws)]
+        )
+        knotted, knot_odds = _bend(span, laws, km, trends, surprises)
+        if cause == NO_BREAK and step_odds > knot_odds:
+            span, cause, sure = after_step(span, step), STEP, step_is_sure
+            _fit(span, laws, rules, km, trends, surprises)
+            knotted = _bend(span, laws, km, trends, surprises)[0]
     doubted, doubtful_rows = _doubts(span, len(laws), surprises)
 
     urgency, p05, p50, p95 = 0, math.inf, math.inf, math.inf
@@ -88,29 +93,37 @@ def survey(
     return kept, span.start, cause, sure, doubted, doubtful_rows, knotted, urgency, p05, p50, p95
 
 
-def _fit(span: Span, laws: Table, rules: Row, km: float, trends: Table, surprises: Table) -> int:
-    """Returns a column whose wear has sped up, if there is one."""
-    knotted, spare = NONE, surprises[len(laws)]
+def _fit(span: Span, laws: Table, rules: Row, km: float, trends: Table, surprises: Table) -> None:
     for column in range(len(laws)):
         law, trend, own = laws[column], trends[column], surprises[column]
         trend["readings"], trend["knot"], trend["latest"] = 0, NONE, math.nan
         for row in range(len(span.rows)):
-            own[row, 0], own[row, 1] = math.nan, 0.0
+            own[row, 0], own[row, 1], own[row, 2] = math.nan, 0.0, 0.0
             if row >= span.start and not math.isnan(span.rows[row, VALUES + column]):
                 trend["latest"] = span.rows[row, VALUES + column]
-        if not rules["pooled"]:
+        if rules["pooled"]:
+            line = follow(span, column, law, NONE, own)[0]
+            if line.readings > 0:
+                note_line(trend, line, span, law, km)
+        else:
             fit_line(trend, span, column, law, rules, km)
-            continue
-        line, likelihood, _ = follow(span, column, law, NONE, own)
-        if not line.readings > 0:
-            continue
-        trend["knot"] = find_knot(span, column, law, line, likelihood, own, spare)
-        if trend["knot"] != NONE:
-            line, _, trend["earlier_rate"] = follow(span, column, law, trend["knot"], own)
-            if law["step_mm"] > 0 and not math.isnan(own[trend["knot"], 0]):
-                knotted = column
-        note_line(trend, line, span, law, km)
-    return knotted
+
+
+def _bend(span: Span, laws: Table, km: float, trends: Table, surprises: Table) -> tuple[int, float]:
+    """Fit the knots. Returns a column whose wear has sped up, if any, and their log odds."""
+    knotted, total_odds = NONE, 0.0
+    for column in range(len(laws)):
+        law, trend, own = laws[column], trends[column], surprises[column]
+        knot, odds = find_knot(span, column, law, trend["rate"], own, surprises[len(laws)])
+        if knot != NONE:
+            line, _, trend["earlier_rate"] = follow(span, column, law, knot, own)
+            note_line(trend, line, span, law, km)
+            trend["knot"] = knot
+            if law["step_mm"] > 0:
+                total_odds += odds
+                # A knot at the first reading is a wheel that has always worn fast.
+                knotted = knotted if math.isnan(own[knot, 0]) else column
+    return knotted, total_odds
 
 
 def _doubts(span: Span, columns: int, surprises: Table) -> tuple[int, int]:

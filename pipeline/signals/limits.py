@@ -1,0 +1,144 @@
+"""A signal past a rule's limit, or heading there: one alert a signal, whichever rules agree."""
+
+import math
+from typing import Any
+
+from connectors.messages.alerts import Severity
+from connectors.messages.decoding import from_epoch
+from pipeline.signals.frame import Frame
+from pipeline.signals.rulebook import Check
+from pipeline.signals.state import Signal, Watch
+from pipeline.signals.wording import duration, figure
+
+LIMIT = "signal_limit"
+_READINGS_SHOWN = 8
+# An earlier reading starts a trend only if it is this recent.
+_SEED_S = 6 * 3600
+
+
+def judge_limit(frame: Frame, name: str, signal: Signal, check: Check, measure: float) -> None:
+    """`signal` still holds its reading before this one."""
+    rule, time_s, level = check.rule, frame.time_s, check.sign * measure
+    watch = signal.watches.get(check.key)
+    applies = rule.when is None or frame.holds(rule.when)
+    if watch is None:
+        if not applies:
+            return
+        watch = signal.watches[check.key] = Watch()
+        if 0 < time_s - signal.time_s <= _SEED_S:
+            _note(watch, check, signal.time_s, measure - frame.values[name] + signal.value)
+    _note(watch, check, time_s, measure)
+
+    watch.warning_since_s = _since(
+        watch.warning_since_s, applies and level >= check.warning, time_s
+    )
+    watch.critical_since_s = _since(
+        watch.critical_since_s, applies and level >= check.critical, time_s
+    )
+    left_s = _time_to_limit_s(watch, check, level) if applies else None
+    severity: Severity | None = None
+    if _has_held(watch.critical_since_s, rule.critical_hold_s, time_s):
+        severity = "critical"
+    elif _has_held(watch.warning_since_s, rule.warning_hold_s, time_s) or left_s is not None:
+        severity = "warning"
+    # A hot bearing has not mended because its train has stopped, so conditions clear nothing.
+    is_clear = applies and severity is None and level < check.clear
+    watch.clear_since_s = _since(watch.clear_since_s, is_clear, time_s)
+    if severity:
+        watch.alerting = True
+        _fire(frame, name, check, watch, severity, measure, left_s)
+    elif watch.alerting and _has_held(watch.clear_since_s, rule.clear_hold_s, time_s):
+        watch.alerting = False
+    if not watch.alerting and (level < check.quiet_below or not applies):
+        del signal.watches[check.key]
+
+
+def judge_late_reading(
+    frame: Frame, name: str, signal: Signal, check: Check, measure: float
+) -> None:
+    """Out of order, it says nothing of trends or hold times, but is no less critical."""
+    rule = check.rule
+    if check.sign * measure >= check.critical and not rule.critical_hold_s:
+        if rule.when is None or frame.holds(rule.when):
+            watch = signal.watches.setdefault(check.key, Watch())
+            watch.alerting, watch.clear_since_s = True, None
+            _fire(frame, name, check, watch, "critical", measure, None)
+
+
+def resolve_if_clear(frame: Frame, name: str, signal: Signal, summary: str = "") -> None:
+    if not any(watch.alerting for watch in signal.watches.values()):
+        summary = summary or f"{name} is back within its limits."
+        frame.alerts += frame.episodes.resolve(LIMIT, name, from_epoch(frame.time_s), summary)
+
+
+def _note(watch: Watch, check: Check, time_s: float, measure: float) -> None:
+    watch.readings = [*watch.readings[1 - _READINGS_SHOWN :], (time_s, measure)]
+    if check.rule.horizon_s:
+        watch.approach.add(time_s, check.sign * measure)
+
+
+def _since(since_s: float | None, holds: bool, time_s: float) -> float | None:
+    if not holds:
+        return None
+    return time_s if since_s is None else min(since_s, time_s)
+
+
+def _has_held(since_s: float | None, hold_s: float, time_s: float) -> bool:
+    return since_s is not None and time_s - since_s >= hold_s
+
+
+def _time_to_limit_s(watch: Watch, check: Check, level: float) -> float | None:
+    """Only if that is within the rule's horizon."""
+    if not check.rule.horizon_s or not check.quiet_below <= level < check.last_limit:
+        return None
+    slope = watch.approach.credible_slope(trusting=check.rule.trend_from is not None)
+    left_s = (check.last_limit - level) / slope if slope else math.inf
+    return left_s if left_s <= check.rule.horizon_s else None
+
+
+def _fire(
+    frame: Frame,
+    name: str,
+    check: Check,
+    watch: Watch,
+    severity: Severity,
+    measure: float,
+    left_s: float | None,
+) -> None:
+    if not frame.episodes.would_fire(LIMIT, name, severity):
+        return
+    rule, plan = check.rule, frame.plans[name]
+    against = "the others" if rule.peers else rule.reference
+    seen = figure(measure, rule.unit)
+    if against:
+        seen = f"{figure(abs(measure), rule.unit)} {'above' if measure >= 0 else 'below'} {against}"
+    limit = check.sign * (check.critical if severity == "critical" else check.warning)
+    verdict = f", past the {severity} limit of {figure(limit, rule.unit)}"
+    if left_s is not None:
+        limit = check.sign * check.last_limit
+        verdict = (
+            f" and will reach the limit of {figure(limit, rule.unit)} in about {duration(left_s)}"
+        )
+    part = f"the {plan.component}" if plan.component else "it"
+    advice = f"stop and inspect {part}" if severity == "critical" else f"have {part} inspected"
+    evidence: dict[str, Any] = {
+        "signal": name,
+        "value": round(measure, 6),
+        "measured_against": against,
+        "limit": limit,
+        "unit": rule.unit or None,
+        "time_to_limit_s": 0 if severity == "critical" else left_s and round(left_s),
+        "readings": [
+            (from_epoch(at_s).isoformat(), round(value, 6)) for at_s, value in watch.readings
+        ],
+    }
+    frame.alerts += frame.episodes.fire(
+        LIMIT,
+        name,
+        severity,
+        from_epoch(frame.time_s),
+        f"{name} is {seen}{verdict}; {advice}.",
+        evidence,
+        component=plan.component,
+        help_url=rule.help_url or plan.help_url,
+    )
