@@ -2,13 +2,11 @@
 
 from collections import Counter
 
-from rich import box
-from rich.table import Table
-
 from connectors.messages.rejected import describe_origin
 from connectors.messages.remaining_life import WheelsetLife
-from pipeline.cli.console import results
+from pipeline.cli.console import print_table, results
 from pipeline.view import FleetView, shortest_first, worst_first
+from pipeline.wheels.wording import column_words
 
 _ROWS = 5
 
@@ -28,10 +26,8 @@ def _print_alerts(view: FleetView) -> None:
     tally = ", ".join(f"{count:,} {severity}" for severity, count in counts.items())
     results.print(f"\nOpen alerts: {tally or 'none'}.")
     if alerts:
-        table = _table("Severity", "Vehicle", "What to do")
-        for alert in alerts[:_ROWS]:
-            table.add_row(alert.severity, alert.vehicle or "-", alert.summary)
-        results.print(table)
+        rows = [(alert.severity, alert.vehicle or "-", alert.summary) for alert in alerts[:_ROWS]]
+        print_table(("Severity", "Vehicle", "What to do"), rows, text_columns=3)
 
 
 def _print_shortest_lives(lives: list[WheelsetLife]) -> None:
@@ -39,20 +35,18 @@ def _print_shortest_lives(lives: list[WheelsetLife]) -> None:
     if not limited:
         return
     results.print("\nWheelsets with the least life left:")
-    table = _table("Vehicle", "Axle", "First limit", "km left (5%)", "(median)", "Due (median)")
+    rows = []
     limited.sort(key=shortest_first)
     for life in limited[:_ROWS]:
         assert life.limiting
-        limit = life.limiting.parameter.removesuffix("_mm").replace("_", " ")
-        left = life.remaining_km
-        table.add_row(
-            life.vehicle,
-            str(life.axle),
-            f"{life.limiting.side or ''} {limit}".strip(),
-            *("-" if km is None else f"{km:,.0f}" for km in (left.p05, left.p50)),
-            str(life.due.p50 or "-"),
+        limit = column_words((life.limiting.parameter, life.limiting.side))
+        left = (
+            "-" if km is None else f"{km:,.0f}"
+            for km in (life.remaining_km.p05, life.remaining_km.p50)
         )
-    results.print(table)
+        rows.append((life.vehicle, str(life.axle), limit, *left, str(life.due.p50 or "-")))
+    headers = "Vehicle", "Axle", "First limit", "km left (5%)", "(median)", "Due (median)"
+    print_table(headers, rows, text_columns=3)
 
 
 def _print_rejected(view: FleetView) -> None:
@@ -62,7 +56,3 @@ def _print_rejected(view: FleetView) -> None:
     results.print(f"\nRejected records: {tally}; all are in rejected.jsonl. For instance:")
     for record in {record.cause: record for record in reversed(view.rejected)}.values():
         results.print(f"  {describe_origin(record.origin)}: {record.reason}", soft_wrap=True)
-
-
-def _table(*headers: str) -> Table:
-    return Table(*headers, box=box.SIMPLE_HEAD, show_edge=False)

@@ -22,6 +22,10 @@ BROKER = Flag("broker", "kafka.broker", str, "The Kafka broker.", "HOST:PORT", "
 _CONFIG = Flag("config", "", Path, "Settings, in TOML.", "FILE.toml", "RAILWATCH_CONFIG")
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+PlotFlag = Annotated[
+    Path | None, typer.Option(metavar="FILE.png", help="Also draw a chart: .png, .svg or .pdf.")
+]
+TableFile = Annotated[Path, typer.Argument(metavar="FILE", help="A table; - is standard input.")]
 InputFiles = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Recordings or tables; - is standard input."),

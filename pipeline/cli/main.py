@@ -26,10 +26,7 @@ def build_app() -> typer.Typer:
     app.callback()(_show_version)
     for panel, names in COMMANDS.items():
         for name in names:
-            try:
-                module = importlib.import_module(f"pipeline.cli.{name}")
-            except ModuleNotFoundError:
-                continue
+            module = importlib.import_module(f"pipeline.cli.{name}")
             app.command(name, rich_help_panel=panel)(getattr(module, name))
     return app
 

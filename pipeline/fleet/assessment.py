@@ -14,12 +14,11 @@ from pipeline.fleet.availability import assess_availability
 from pipeline.fleet.findings import Finding, FleetMemory, Published, Step, publish
 from pipeline.fleet.intensities import Group, Intensities, cumulative_curve
 from pipeline.fleet.lives import FittedPart, fit_component
-from pipeline.fleet.picture import VehiclePicture, merge_summaries
+from pipeline.fleet.picture import VehiclePicture, merge_summaries, present_s
 from pipeline.fleet.records import ClassRecords, recent_since_s
 from pipeline.fleet.scan import Weeks
 from pipeline.fleet.size import trim_report
 from pipeline.fleet.spares import ClassEvidence, fleet_spares
-from pipeline.history.weeks import WEEK_S
 from pipeline.settings import Settings
 
 __all__ = ["FleetMemory", "assess"]
@@ -46,7 +45,7 @@ def assess(
     findings: list[Finding] = []
     now_s, held = 0.0, set[str]()
     if pictures:
-        now_s = _now_s(pictures)
+        now_s = present_s(pictures)
         report.time = from_epoch(now_s)
         report.recent_since = from_epoch(recent_since_s(now_s, settings))
         classes = [
@@ -66,17 +65,6 @@ def assess(
         return None if entry.id in held else Step(now_s, None, _why_ended(entry, summaries), {})
 
     return report, publish(findings, memory, ending)
-
-
-def _now_s(pictures: list[VehiclePicture]) -> float:
-    """The latest time, but for one or two vehicles whose clocks are far ahead of all the rest."""
-    times_s = sorted((p.time.timestamp() for p in pictures if p.time), reverse=True)
-    for ahead in (2, 1):
-        if len(times_s) >= ahead + 4:
-            usual_gap_s = times_s[ahead] - times_s[ahead + 3]
-            if times_s[ahead - 1] - times_s[ahead] > max(WEEK_S, 10 * usual_gap_s):
-                return times_s[ahead]
-    return times_s[0]
 
 
 def _largest_classes(

@@ -10,6 +10,7 @@ from connectors.messages.decoding import from_epoch
 from connectors.messages.inputs import STREAMS, Stream
 from connectors.messages.summary import History, Summary
 from pipeline.history.odometer import JITTER_KM, SLACK_KM, TOP_SPEED_KM_PER_S, Track, daily_km
+from pipeline.history.weeks import WEEK_S
 
 
 class LastVisit(NamedTuple):
@@ -106,6 +107,17 @@ def merge_summaries(streams: Mapping[Stream, Summary]) -> VehiclePicture:
         streams["events"].history if "events" in streams else None,
         streams["wheels"].scrap_km if "wheels" in streams else (),
     )
+
+
+def present_s(pictures: list[VehiclePicture]) -> float:
+    """The latest time, but for one or two vehicles whose clocks are far ahead of all the rest."""
+    times_s = sorted((p.time.timestamp() for p in pictures if p.time), reverse=True)
+    for ahead in (2, 1):
+        if len(times_s) >= ahead + 4:
+            usual_gap_s = times_s[ahead] - times_s[ahead + 3]
+            if times_s[ahead - 1] - times_s[ahead] > max(WEEK_S, 10 * usual_gap_s):
+                return times_s[ahead]
+    return times_s[0]
 
 
 def km_at(track: Track, time_s: float, odometer_km: float | None = None) -> float:

@@ -1,6 +1,5 @@
 """The worker against replay: the same inputs must give the same results."""
 
-
 from connectors.synthetic.fleet import generate
 from connectors.synthetic.plan import BearingFault, BearingPlan, FleetPlan
 from pipeline.settings import Settings

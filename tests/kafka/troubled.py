@@ -2,9 +2,8 @@
 
 import time
 
-from pipeline.wheels.processor import WheelProcessor
-
 from pipeline.cli.main import main
+from pipeline.wheels.processor import WheelProcessor
 
 process = WheelProcessor.process
 

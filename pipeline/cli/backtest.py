@@ -1,0 +1,71 @@
+"""`railwatch backtest`."""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.file_flags import FILE_FLAGS
+from pipeline.cli.flags import InputFiles, JsonFlag, PlotFlag, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(*FILE_FLAGS)
+def backtest(
+    settings: "Settings",
+    files: InputFiles,
+    origin: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="DATE",
+            help="Forecast only each wheel's last reading, from its readings up to this day.",
+        ),
+    ] = None,
+    min_km: Annotated[
+        float, typer.Option(min=0, metavar="KM", help="Leave out nearer forecasts.")
+    ] = 0,
+    failures: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Score the onboard alerts against these known failures."),
+    ] = None,
+    lead_h: Annotated[
+        float,
+        typer.Option(
+            min=0, max=1e5, metavar="HOURS", help="How early an alert counts for a failure."
+        ),
+    ] = 48,
+    json: JsonFlag = False,
+    plot: PlotFlag = None,
+) -> None:
+    """Test wheel forecasts, or onboard alerts, on your own history."""
+    from connectors.errors import InputError
+    from pipeline.cli.console import print_json, progress_bar
+    from pipeline.inputs import read_messages
+    from pipeline.learning import backtest_output as output
+
+    if failures:
+        from pipeline.learning.alert_backtest import backtest_alerts, read_failures
+
+        if plot:
+            raise InputError("--plot draws wheel forecasts, and cannot be combined with --failures")
+        known = read_failures(failures, settings)
+        scored = backtest_alerts(read_messages(files, settings), known, settings, lead_h)
+        return print_json(scored) if json else output.print_alerts(scored)
+
+    from pipeline.learning.wheel_backtest import backtest_wheels
+
+    until = origin and origin.replace(tzinfo=settings.zone) + timedelta(days=1, microseconds=-1)
+    with progress_bar("Backtesting") as progress:
+        tested = backtest_wheels(read_messages(files, settings), settings, until, min_km, progress)
+    if not tested.overall:
+        raise InputError(
+            "nothing to test: no wheel has a reading with mileage and a later one. "
+            "To test onboard alerts, give --failures"
+        )
+    if plot:
+        output.plot_wheels(plot, tested)
+    return print_json(tested) if json else output.print_wheels(tested)

@@ -1,0 +1,38 @@
+"""`railwatch calibrate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.file_flags import FILE_FLAGS
+from pipeline.cli.flags import InputFiles, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(*FILE_FLAGS)
+def calibrate(
+    settings: "Settings",
+    config: Path | None,
+    files: InputFiles,
+    out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The config, with the fit added.")],
+) -> None:
+    """Fit the fleet's wear rates and measuring noise to its history."""
+    from connectors.errors import InputError
+    from pipeline.cli.console import progress_bar, results
+    from pipeline.inputs import read_messages
+    from pipeline.learning import calibration
+    from pipeline.learning.calibrated_config import print_laws, with_laws
+    from pipeline.settings.loading import read_config_text
+
+    if not out.parent.is_dir() or out.is_dir() or any(out.resolve() == f.resolve() for f in files):
+        raise InputError(f"--out {out}: name a TOML file in a folder that exists, and no input")
+    with progress_bar("Calibrating") as progress:
+        fitted = calibration.calibrate(read_messages(files, settings), settings, progress)
+    draft = out.with_name(f".{out.name}.unfinished")
+    draft.write_text(with_laws(read_config_text(config) if config else "", fitted), "utf-8")
+    draft.replace(out)
+    print_laws(fitted)
+    results.print(f"\nWritten to {out}. Use it with --config.", soft_wrap=True)

@@ -1,0 +1,48 @@
+"""`railwatch life`."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.file_flags import TABLE_FLAGS
+from pipeline.cli.flags import JsonFlag, PlotFlag, TableFile, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+class Method(StrEnum):
+    MLE = "mle"
+    MOMENTS = "moments"
+
+
+@with_settings(*TABLE_FLAGS)
+def life(
+    settings: "Settings",
+    file: TableFile,
+    method: Annotated[
+        Method, typer.Option(help="Maximum likelihood, or the method of moments.")
+    ] = Method.MLE,
+    lookup: Annotated[
+        tuple[float, float] | None,
+        typer.Option(
+            metavar="SHAPE RATIO",
+            help="With moments: the Weibull shape and mean/scale from a printed table.",
+        ),
+    ] = None,
+    json: JsonFlag = False,
+    plot: PlotFlag = None,
+) -> None:
+    """Fit life laws to a table of age and failed, and optionally count and entry_age."""
+    from connectors.errors import InputError
+    from pipeline.cli.console import print_json
+    from pipeline.studies.life import fit_lives, plot_lives, print_lives, read_lives
+
+    if lookup and method is not Method.MOMENTS:
+        raise InputError("--lookup needs --method moments")
+    lives = read_lives(file, settings)
+    document, laws = fit_lives(lives, method.value, lookup, settings)
+    if plot:
+        plot_lives(plot, file.name, lives, laws)
+    (print_json if json else print_lives)(document)

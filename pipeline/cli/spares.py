@@ -1,0 +1,23 @@
+"""`railwatch spares`."""
+
+from typing import TYPE_CHECKING
+
+from pipeline.cli.file_flags import TABLE_FLAGS
+from pipeline.cli.flags import Flag, JsonFlag, TableFile, with_settings
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+@with_settings(
+    Flag("vehicles", "spares.vehicles", int, "The fleet's size; by default 1.", "N"),
+    Flag("km_per_year", "spares.km_per_year", float, "One vehicle's yearly mileage.", "KM"),
+    Flag("service_level", "spares.service_level", float, "By default 0.95.", "SHARE"),
+    *TABLE_FLAGS,
+)
+def spares(settings: "Settings", file: TableFile, json: JsonFlag = False) -> None:
+    """Yearly demand, cost and stock for a table of parts."""
+    from pipeline.cli.console import print_json
+    from pipeline.studies.spares import print_spares, study_spares
+
+    (print_json if json else print_spares)(study_spares(file, settings))

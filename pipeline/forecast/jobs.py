@@ -1,0 +1,89 @@
+"""One-off work that a vehicle has ahead: wheelsets near a limit, and parts with an open alert."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from connectors.messages.alerts import Alert
+from connectors.messages.forecast import Task
+from connectors.messages.remaining_life import WheelsetLife
+from models.depot.engine.world import NEVER, PREDICTED, WHEELS
+from models.depot.outlook import Job
+from pipeline.fleet.picture import VehiclePicture, km_at
+from pipeline.history.weeks import DAY_S, HOUR_S
+from pipeline.settings import Settings
+from pipeline.view import FleetView, worst_first
+from pipeline.wheels.wording import column_words, rough_km
+
+# A wheelset whose cautious life is this many horizons has no real chance of coming in.
+_HORIZONS_AHEAD = 2.5
+# These alerts are about a wheelset's life, which is a job already.
+_LIFE_KINDS = ("wheel_life", "wheel_remeasure", "wheel_acceleration")
+_WHEEL_KINDS = ("wheel_limit", "diameter_difference")
+
+
+class NamedJob(NamedTuple):
+    job: Job
+    task: Task
+
+
+def run_since_km(
+    car: VehiclePicture, time_s: float, odometer_km: float | None, now_s: float, daily_km: float
+) -> float:
+    """By the odometer as far as that is known, and at the daily mileage from there."""
+    if car.track is None or time_s > car.track.times_s[-1]:
+        return daily_km * max(now_s - time_s, 0) / DAY_S
+    unread_km = daily_km * max(now_s - car.track.times_s[-1], 0) / DAY_S
+    return max(car.track.km[-1] - km_at(car.track, time_s, odometer_km), 0) + unread_km
+
+
+def jobs_of(
+    car: VehiclePicture,
+    alerts: Sequence[Alert],
+    view: FleetView,
+    settings: Settings,
+    now_s: float | None,
+    daily_km: float,
+) -> Iterator[NamedJob]:
+    """One job for each wheelset or component, however many alerts it has."""
+    by_part: dict[int | str, Alert] = {}
+    for alert in sorted(alerts, key=worst_first):
+        if alert.severity != "info" and alert.kind not in _LIFE_KINDS:
+            by_part.setdefault(alert.axle or alert.component or alert.kind, alert)
+    lathe_h, forecast = settings.depot.wheelset_lathe_h, settings.forecast
+    for axle, (life, _) in sorted(view.wheelsets.get(car.vehicle, {}).items()):
+        run_km = 0.0
+        if now_s and life.time:
+            run_km = run_since_km(car, life.time.timestamp(), life.odometer_km, now_s, daily_km)
+        p05, p50, p95 = (
+            NEVER if km is None else max(km - run_km, 0) for _, km in life.remaining_km
+        )
+        if axle not in by_part and p05 <= _HORIZONS_AHEAD * forecast.horizon_days * daily_km:
+            task = Task(
+                cause="wheels", vehicle=car.vehicle, axle=axle, reason=_wheel_work(life, p05)
+            )
+            yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(p05, p50, p95)), task)
+    for alert in by_part.values():
+        is_critical = alert.severity == "critical"
+        within_h = 24 * (forecast.critical_lead_days if is_critical else forecast.warning_lead_days)
+        left_s = alert.evidence.get("time_to_limit_s")
+        if isinstance(left_s, int | float):
+            within_h = min(within_h, left_s / HOUR_S)
+        if now_s and alert.time:
+            within_h = max(within_h - max(now_s - alert.time.timestamp(), 0) / HOUR_S, 0)
+        if alert.kind in _WHEEL_KINDS:
+            job = Job(WHEELS, lathe_h=lathe_h, within_h=0 if is_critical else within_h)
+        else:
+            job = Job(PREDICTED, pit_h=settings.depot.predicted_repair_h, within_h=within_h)
+        cause = "wheels" if job.cause == WHEELS else "predicted"
+        yield NamedJob(
+            job, Task(cause=cause, vehicle=car.vehicle, axle=alert.axle, reason=alert.summary)
+        )  # type: ignore[arg-type]
+
+
+def _wheel_work(life: WheelsetLife, left_km: float) -> str:
+    action = life.advice.action if life.advice else "inspect"
+    what = (
+        column_words((life.limiting.parameter, life.limiting.side)) if life.limiting else "a wheel"
+    )
+    when = f"may reach its limit in {rough_km(left_km)}" if left_km else "may be at its limit"
+    return f"{action.capitalize()} axle {life.axle}: {what} {when}."

@@ -1,0 +1,1 @@
+"""Depot studies from scenario files: single runs, sweeps and sizing."""

@@ -1,0 +1,1 @@
+"""Reliability studies of a table: lives, intensities, spares and availability."""
