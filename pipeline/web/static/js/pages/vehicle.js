@@ -1,0 +1,119 @@
+// One vehicle: its axles at a glance, one wheelset in detail, its alerts, visits and parts.
+
+import { wheelChart } from "../charts/wheel.js";
+import { html } from "../dom.js";
+import { NONE, capital, count, dateOf, km, number, quantity, rough, wheelParameter, words } from "../format.js";
+import { ALERT_COLUMNS } from "../parts/alerts.js";
+import { card, columns, empty, facts, folded, heading, missingPage, notice } from "../parts/blocks.js";
+import { PART_COLUMNS } from "../parts/parts.js";
+import { table } from "../parts/table.js";
+import { LIFE_HINT, RENEWALS, lifeLeft, lifeRange, wheelsetColumns } from "../parts/wheelsets.js";
+import { WORK_COLUMNS } from "../parts/work.js";
+import { hrefWith } from "../route.js";
+
+export async function vehiclePage({ source, status, parameters }) {
+  const detail = await source.get("vehicle", { name: parameters.name ?? "?" });
+  if (!detail) return missingPage("No vehicle of that name is known here.");
+  const { vehicle, wheelsets } = detail;
+  const wanted = Number(parameters.axle ?? vehicle.first_due?.axle);
+  const chosen = wheelsets.find(({ axle }) => axle === wanted) ?? wheelsets[0];
+  const about = [
+    vehicle.vehicle_class,
+    vehicle.depot && `depot ${vehicle.depot}`,
+    vehicle.odometer_km != null && km(vehicle.odometer_km),
+    detail.daily_km != null && `${number(detail.daily_km)} km a day`,
+    detail.state && words(detail.state),
+    vehicle.time && `last data ${dateOf(vehicle.time)}`,
+  ];
+  return [
+    heading(`Vehicle ${vehicle.vehicle}`, about.filter(Boolean).join(" · ")),
+    detail.detailedVehicles &&
+      notice(
+        `This report has charts for its ${number(detail.detailedVehicles)} most urgent vehicles. ` +
+          "For all of them, run railwatch serve --results on its folder.",
+      ),
+    alertCard(detail),
+    chosen && axleCard(wheelsets, chosen, status),
+    chosen && wheelsetCard(chosen),
+    columns(visitCard(detail), partCard(detail)),
+  ];
+}
+
+function alertCard({ alerts, resolved_alerts: resolved }) {
+  const { severity, summary, since, ended, kind } = ALERT_COLUMNS;
+  if (!alerts.length && !resolved.length) return null;
+  return card(
+    { title: "Alerts" },
+    alerts.length ? table([severity, summary, since], alerts) : html("p.quiet", "None is open."),
+    resolved.length > 0 && folded(count(resolved.length, "resolved alert"), table([kind, summary, since, ended], resolved)),
+  );
+}
+
+function axleCard(wheelsets, chosen, status) {
+  const { earliest } = wheelsetColumns(status);
+  const axle = (life) =>
+    html(
+      "a.axle",
+      { href: hrefWith({ axle: life.axle }), "aria-current": life === chosen },
+      html("strong", `Axle ${life.axle}`),
+      html("span", life.remaining_km.p05 == null ? lifeLeft(life) : earliest.cell(life)),
+      html("small", life.limiting ? wheelParameter(life.limiting) : NONE),
+    );
+  return card({ title: "Axles, by earliest due", hint: LIFE_HINT }, html("nav.axles", { "aria-label": "Axles" }, wheelsets.map(axle)));
+}
+
+function wheelsetCard(wheelset) {
+  const { axle, advice, serial, time, renewals = [], trends = [] } = wheelset;
+  const cut = (size) => size != null && `${number(size, 1)} mm of diameter`;
+  const last = renewals.at(-1);
+  const byParameter = Map.groupBy(trends, (trend) => trend.parameter).values();
+  const ordered = [...byParameter].flatMap((pair) => pair.toSorted((a, b) => (a.side > b.side) - (a.side < b.side)));
+  return card(
+    { title: `Axle ${axle}`, hint: [serial && `Serial ${serial}.`, time && `Last measured ${dateOf(time)}.`].filter(Boolean).join(" ") },
+    facts([
+      ["Likely left", lifeLeft(wheelset)],
+      ["9 chances in 10", lifeRange(wheelset)],
+      ["When due", advice && capital(advice.action)],
+      ["Lasts between two visits", advice && (advice.lasts_to_next_visit ? "Yes" : "Not surely")],
+      ["Turning now takes", cut(advice?.turning_now_mm)],
+      ["Turning when due takes", cut(advice?.turning_when_due_mm)],
+      ["Turnings left", advice?.turnings_left],
+      ["Turn with it", advice?.forces_axles.length > 0 && `Axle ${advice.forces_axles.join(", ")}`],
+      ["Life of this profile", advice?.life_years != null && `${number(advice.life_years, 1)} years`],
+      ["Of the assigned life", advice?.assigned_life_pct != null && `${number(advice.assigned_life_pct)}%`],
+      [last && RENEWALS[last.cause], last && (last.time ? dateOf(last.time) : km(last.odometer_km))],
+    ]),
+    html("div.wheels", ordered.map((trend) => trendPanel(wheelset, trend))),
+  );
+}
+
+function trendPanel(wheelset, trend) {
+  const { unit } = quantity(trend.parameter);
+  const rate = trend.rate_per_km != null && `${rough(trend.rate_per_km * 1e5, 2)} ${unit} in 100,000 km`;
+  const figures = [`Now ${number(trend.value, 1)} ${unit}`, rate].filter(Boolean).join(" · ");
+  return html(
+    "section",
+    html("h3", wheelParameter(trend)),
+    html("p.quiet", figures, " · ", lifeLeft(trend), trend.remaining_km.p50 > 0 && " left"),
+    trend.points.length ? wheelChart(wheelset, trend) : empty("No reading has a mileage, so there is no trend."),
+  );
+}
+
+function visitCard({ visits, past_visits: past }) {
+  const { day, tasks, deadline } = WORK_COLUMNS;
+  const pastColumns = [
+    { title: "Level", cell: (visit) => visit.level },
+    { title: "Last done", cell: (visit) => dateOf(visit.time) },
+    { title: "Run since", numeric: true, cell: (visit) => km(visit.km_since) },
+  ];
+  return card(
+    { title: "Depot visits" },
+    visits.length ? table([day, tasks, deadline], visits) : html("p.quiet", "None is on the work list."),
+    past.length > 0 && folded("Past visits", table(pastColumns, past)),
+  );
+}
+
+function partCard({ parts }) {
+  const { part, age, risk, left } = PART_COLUMNS;
+  return parts.length > 0 && card({ title: "Parts with a life law" }, table([part, age, risk, left], parts));
+}

@@ -1,0 +1,53 @@
+// Wheelsets' remaining lives as rows.
+
+import { NONE, capital, date, daysBetween, roughKm, span, wheelParameter } from "../format.js";
+import { badge, twoLines, vehicleLink } from "./blocks.js";
+
+export const NO_WHEELSETS = "No wheel has been measured yet.";
+export const LIFE_HINT = "One wheelset in twenty reaches its limit before its earliest date: plan by that one.";
+export const RENEWALS = {
+  reprofiled: "Reprofiled",
+  replaced: "Replaced",
+  step: "Turned or changed",
+  odometer_restart: "Odometer restarted",
+};
+const UNFORECAST = {
+  no_measurable_wear: "No measurable wear",
+  too_few_readings: "Too few readings",
+  no_limit: "No limit set",
+};
+
+export function isAtLimit({ remaining_km: left }) {
+  return left.p50 === 0;
+}
+
+/** Of a wheelset or one of its trends: the median, or why there is none. */
+export function lifeLeft(life) {
+  if (isAtLimit(life)) return badge("critical", "At its limit");
+  return life.remaining_km.p50 == null ? (UNFORECAST[life.status] ?? "Beyond any horizon") : roughKm(life.remaining_km.p50);
+}
+
+export function lifeRange({ remaining_km: { p05, p95 } }) {
+  if (p05 == null || p95 === 0) return NONE;
+  return p95 == null ? `at least ${roughKm(p05)}` : `${roughKm(p05).replace(" km", "")} to ${roughKm(p95)}`;
+}
+
+export function wheelsetColumns({ today, due_days: dueDays }) {
+  const earliest = (life) => {
+    const { due, remaining_km: left } = life;
+    if (isAtLimit(life)) return lifeLeft(life);
+    if (!due.p05) return left.p05 == null ? NONE : `in ${roughKm(left.p05)}`;
+    const days = daysBetween(today ?? due.p05, due.p05);
+    if (days <= 0) return badge("warning", "May be due now");
+    return twoLines(days <= dueDays ? badge("warning", date(due.p05)) : date(due.p05), `in ${span(days)}`);
+  };
+  return {
+    wheelset: { title: "Wheelset", sort: "vehicle", cell: (life) => twoLines(vehicleLink(life.vehicle, life.axle), `axle ${life.axle}`) },
+    limit: { title: "First limit", wide: true, cell: (life) => (life.limiting ? wheelParameter(life.limiting) : NONE) },
+    work: { title: "Work", cell: ({ advice }) => (advice ? capital(advice.action) : NONE) },
+    earliest: { title: "Earliest due", sort: "due.p05", cell: earliest },
+    likely: { title: "Likely due", sort: "due.p50", cell: (life) => (isAtLimit(life) ? NONE : date(life.due.p50)) },
+    left: { title: "Likely left", sort: "remaining_km.p50", numeric: true, cell: lifeLeft },
+    range: { title: "9 chances in 10", sort: "remaining_km.p05", numeric: true, cell: lifeRange },
+  };
+}
