@@ -96,4 +96,4 @@ def _measured(
     noise = random.normal(0, noise_mm, sizes.shape)
     blunders = random.uniform(*_OUTLIER_MM, sizes.shape) * random.choice([-1, 1], sizes.shape)
     is_outlier = random.uniform(size=sizes.shape) < plan.outlier_share
-    return np.round(sizes + noise + is_outlier * blunders, 2)
+    return np.asarray(sizes + noise + is_outlier * blunders).round(2)

@@ -58,7 +58,7 @@ def check_capacity(work: Workload, shop: Shop) -> None:
     for place, setting, needed, size in needs:
         if size and needed >= size * open_share(shop):
             raise ImpossibleScenario(
-                f"more work than capacity: the fleet brings {24 * needed:,.1f} h a day for {place}, "
-                f"and the depot can do {24 * size * open_share(shop):,.1f} h; "
+                f"more work than capacity: the fleet brings {24 * needed:,.1f} h a day for "
+                f"{place}, and the depot can do {24 * size * open_share(shop):,.1f} h; "
                 f"raise {setting}, or the opening hours or intervals"
             )

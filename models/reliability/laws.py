@@ -91,7 +91,7 @@ class LifeLaw:
     def remaining(self, age: ArrayLike, share: ArrayLike = 0.5) -> Floats:
         """The further life within which a share of the parts of this age will fail."""
         log_survival = self._log_survival(age) + np.log1p(-np.asarray(share, dtype=float))
-        return np.maximum(self._age_at(log_survival) - np.asarray(age, dtype=float), 0)
+        return np.asarray(np.maximum(self._age_at(log_survival) - np.asarray(age, dtype=float), 0))
 
     @property
     def _is_gaussian(self) -> bool:

@@ -60,10 +60,10 @@ def fit_by_likelihood(
 
 
 class _Terms(NamedTuple):
-    """The log likelihood is Σ count · log f(failure) + Σ weight · log S(survival)."""
+    """The log likelihood is Σ failed · log f(failure) + Σ weight · log S(survival)."""
 
     failure: Floats
-    count: Floats
+    failed: Floats
     survival: Floats
     weight: Floats
 
@@ -105,8 +105,8 @@ def _fit(name: LawName, terms: _Terms, z: float) -> LikelihoodFit | None:
     if name != "normal":
         failure, survival = np.log(failure), np.log(survival)
     # Working in units of the data's own spread makes one start and one tolerance serve all.
-    centre = float(np.average(failure, weights=terms.count))
-    unit = math.sqrt(np.average((failure - centre) ** 2, weights=terms.count))
+    centre = float(np.average(failure, weights=terms.failed))
+    unit = math.sqrt(np.average((failure - centre) ** 2, weights=terms.failed))
     unit = max(unit, (float(survival.max(initial=centre)) - centre) / 3)
     scaled = terms._replace(failure=(failure - centre) / unit, survival=(survival - centre) / unit)
     peak = _maximise(lambda point: _surface(name != "weibull", scaled, point))
@@ -118,9 +118,9 @@ def _fit(name: LawName, terms: _Terms, z: float) -> LikelihoodFit | None:
     law = LifeLaw(name, centre + unit * float(point[0]), unit * math.exp(point[1]))
     if not 0 < law.mean < math.inf:
         return None
-    height -= terms.count.sum() * math.log(unit)
+    height -= terms.failed.sum() * math.log(unit)
     if name != "normal":
-        height -= np.sum(terms.count * failure)
+        height -= np.sum(terms.failed * failure)
 
     def interval(figure: Callable[[LifeLaw], float], positive: bool) -> Interval:
         return _wald(law, covariance, unit, z, figure, positive)
@@ -170,7 +170,7 @@ def _surface(gaussian: bool, terms: _Terms, point: Floats) -> _Surface:
     """The log likelihood, its gradient and its Hessian, at (location, log spread)."""
     spread = math.exp(point[1])
     failure, survival = (terms.failure - point[0]) / spread, (terms.survival - point[0]) / spread
-    z, weight = np.append(failure, survival), np.append(terms.count, terms.weight)
+    z, weight = np.append(failure, survival), np.append(terms.failed, terms.weight)
     if gaussian:
         log_survival = log_ndtr(-survival)
         hazard = np.exp(-(survival**2) / 2 - LOG_SQRT_2PI - log_survival)
@@ -181,7 +181,7 @@ def _surface(gaussian: bool, terms: _Terms, point: Floats) -> _Surface:
         failed = np.arange(len(z)) < len(failure)
         bend = -np.exp(z)
         height, slope = bend + failed * z, bend + failed
-    slope, bend, failures = weight * slope, weight * bend, terms.count.sum()
+    slope, bend, failures = weight * slope, weight * bend, terms.failed.sum()
     mixed = bend * z + slope
     cross = mixed.sum() / spread
     return (
@@ -205,7 +205,7 @@ def _maximise(surface: Callable[[Floats], _Surface]) -> tuple[Floats, float, Flo
             curvatures, axes = np.linalg.eigh(-hessian)
             step = axes @ (axes.T @ gradient / np.maximum(np.abs(curvatures), 1e-12))
             if curvatures[0] > 0 and gradient @ step < 1e-12 * max(1.0, abs(height) * 1e-2):
-                return point + step, height, np.linalg.inv(-hessian)
+                return point + step, height, np.linalg.inv(-hessian).astype(float)
             step /= max(1.0, abs(step[1]))
             for _ in range(40):
                 trial = surface(point + step)

@@ -43,12 +43,12 @@ class Lives:
     @property
     def failures(self) -> int:
         """Lives that ended in failure."""
-        return round(self.count[self.failed].sum())
+        return round(float(self.count[self.failed].sum()))
 
     @property
     def survivors(self) -> int:
         """The others."""
-        return round(self.count[~self.failed].sum())
+        return round(float(self.count[~self.failed].sum()))
 
     @property
     def complete(self) -> bool:

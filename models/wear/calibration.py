@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize, nnls
@@ -194,7 +194,7 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
     )
 
     def vary(moves: Table) -> WearLaw:
-        values = {}
+        values: dict[str, Any] = {}
         for (name, scale), move in zip(_VARIED.items(), moves.tolist(), strict=True):
             here = getattr(start, name)
             if name == "side_correlation":

@@ -123,7 +123,7 @@ class Surveyor:
         return tuple.__new__(Survey, found)
 
     def digest(self, window: Window) -> tuple[Survey, Break | None]:
-        """Survey a window that has a new row, and trim it. Also returns a break that became sure."""
+        """Survey and trim a window that has a new row. Also returns a break that became sure."""
         found, settled = self.survey(window, TRIM), None
         while found.cause and found.sure:
             time_s, km = window.rows()[found.start, : VALUES - 1].tolist()

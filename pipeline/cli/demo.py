@@ -39,7 +39,7 @@ def demo(
 
     settings = load_settings(CONFIG, settings.model_dump(exclude_unset=True))
     plan = demo_plan(last_day.date() if last_day else None)
-    with progress_bar("Replaying a synthetic fleet") as progress:
+    with progress_bar("Replaying a synthetic fleet (the first run also compiles)") as progress:
         view = replay_into(recorded_inputs(plan, out / "demo.jsonl.gz", progress), settings, out)
     saved_config = out / CONFIG.name
     if config is None or config.resolve() != saved_config.resolve():

@@ -40,7 +40,7 @@ def demo_plan(last_day: date | None = None) -> FleetPlan:
         wheels=WheelPlan(outlier_share=0.004, margin_mm=0.4, at_planned_visits=True),
         bearings=BearingPlan(
             days=4,
-            vehicles=12,
+            vehicles=8,
             faults=(
                 BearingFault(6, axle=3, side="left", hours_before_end=2.5, rise_k_per_h=34),
                 BearingFault(2, axle=1, side="right", hours_before_end=20, lasts_h=1.2),

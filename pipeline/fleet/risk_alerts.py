@@ -44,7 +44,8 @@ def risk_finding(part: FittedPart, row: int, risk: PartRisk) -> Finding | None:
     step = Step(
         float(records.end_s[vehicle]),
         "warning",
-        f"Replace {named} on vehicle {risk.vehicle} at its next visit: at {risk.age_km:,.0f} km old "
+        f"Replace {named} on vehicle {risk.vehicle} at its next visit: "
+        f"at {risk.age_km:,.0f} km old "
         f"it has a {risk.interval_risk:.0%} chance of failing within "
         f"{figure(settings.visit_interval_km)} km.",
         {

@@ -23,7 +23,7 @@ _SEVERITIES: tuple[Severity, ...] = ("info", "warning", "critical")
 
 
 def week_edges_s(records: ClassRecords, weeks: int) -> Floats:
-    """The starts of the last so many weeks, back to the first message, and the present one's end."""
+    """The starts of the last so many weeks, back to the first message, and this one's end."""
     last = week_of(records.now_s)
     first = min(max(week_of(records.start_s.min()), last + 1 - weeks), last)
     return np.array([week_start_s(week) for week in range(first, last + 2)])

@@ -4,21 +4,30 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from connectors.messages.alerts import Alert
-from connectors.messages.forecast import Task
+from connectors.messages.forecast import Task, VisitCause
 from connectors.messages.remaining_life import WheelsetLife
+from models.depot.engine.setup import BUNDLE_DAYS
 from models.depot.engine.world import NEVER, PREDICTED, WHEELS
 from models.depot.outlook import Job
+from pipeline.fleet.intensity_alerts import REPEAT_FAILURES
 from pipeline.fleet.picture import VehiclePicture, km_at
+from pipeline.fleet.risk_alerts import PART_RISK
 from pipeline.history.weeks import DAY_S, HOUR_S
 from pipeline.settings import Settings
+from pipeline.settings.depot import ForecastSettings
+from pipeline.signals.sensors import SENSOR
 from pipeline.view import FleetView, worst_first
+from pipeline.wheels.alerts import ACCELERATION, LIFE, LIMIT, REMEASURE
+from pipeline.wheels.differences import DIFFERENCE
 from pipeline.wheels.wording import column_words, rough_km
 
 # A wheelset whose cautious life is this many horizons has no real chance of coming in.
 _HORIZONS_AHEAD = 2.5
 # These alerts are about a wheelset's life, which is a job already.
-_LIFE_KINDS = ("wheel_life", "wheel_remeasure", "wheel_acceleration")
-_WHEEL_KINDS = ("wheel_limit", "diameter_difference")
+_LIFE_KINDS = (LIFE, REMEASURE, ACCELERATION)
+_WHEEL_KINDS = (LIMIT, DIFFERENCE)
+# These name no coming failure, so their work can wait for a visit.
+_UNHURRIED_KINDS = (REPEAT_FAILURES, PART_RISK, SENSOR)
 
 
 class NamedJob(NamedTuple):
@@ -63,21 +72,25 @@ def jobs_of(
             )
             yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(p05, p50, p95)), task)
     for alert in by_part.values():
-        is_critical = alert.severity == "critical"
-        within_h = 24 * (forecast.critical_lead_days if is_critical else forecast.warning_lead_days)
-        left_s = alert.evidence.get("time_to_limit_s")
-        if isinstance(left_s, int | float):
-            within_h = min(within_h, left_s / HOUR_S)
-        if now_s and alert.time:
-            within_h = max(within_h - max(now_s - alert.time.timestamp(), 0) / HOUR_S, 0)
+        within_h = _hours_left(alert, forecast, now_s)
+        cause: VisitCause = "predicted"
+        job = Job(PREDICTED, pit_h=settings.depot.predicted_repair_h, within_h=within_h)
         if alert.kind in _WHEEL_KINDS:
-            job = Job(WHEELS, lathe_h=lathe_h, within_h=0 if is_critical else within_h)
-        else:
-            job = Job(PREDICTED, pit_h=settings.depot.predicted_repair_h, within_h=within_h)
-        cause = "wheels" if job.cause == WHEELS else "predicted"
-        yield NamedJob(
-            job, Task(cause=cause, vehicle=car.vehicle, axle=alert.axle, reason=alert.summary)
-        )  # type: ignore[arg-type]
+            cause, job = "wheels", Job(WHEELS, lathe_h=lathe_h, within_h=within_h)
+        task = Task(cause=cause, vehicle=car.vehicle, axle=alert.axle, reason=alert.summary)
+        yield NamedJob(job, task)
+
+
+def _hours_left(alert: Alert, forecast: ForecastSettings, now_s: float | None) -> float:
+    if alert.kind in _UNHURRIED_KINDS:
+        return 24 * BUNDLE_DAYS
+    is_critical = alert.severity == "critical"
+    left_h = 24 * (forecast.critical_lead_days if is_critical else forecast.warning_lead_days)
+    left_s = 0 if alert.kind == LIMIT else alert.evidence.get("time_to_limit_s")
+    if isinstance(left_s, int | float):
+        left_h = min(left_h, left_s / HOUR_S)
+    gone_s = max(now_s - alert.time.timestamp(), 0) if now_s and alert.time else 0
+    return max(left_h - gone_s / HOUR_S, 0)
 
 
 def _wheel_work(life: WheelsetLife, left_km: float) -> str:

@@ -11,6 +11,7 @@ from connectors.messages.alerts import Alert
 from models.depot import Level
 from models.depot.outlook import Fleet, Kind, Train
 from pipeline.fleet.picture import VehiclePicture
+from pipeline.fleet.wording import of_class
 from pipeline.forecast.cycles import (
     ASSUMED_VISIT_H,
     configured_levels,
@@ -79,8 +80,8 @@ class Present:
             )
         if unplaced := sum(bool(train.since) and train.since[0] is None for train in trains):
             self.assumptions.append(
-                f"{unplaced:,} of {len(trains):,} trains have no reported visit: their place in the "
-                "maintenance cycle is drawn at random, and the work list has no planned visit for them."
+                f"{unplaced:,} of {len(trains):,} trains have no reported visit: their place in "
+                "the maintenance cycle is drawn at random, and the work list plans none for them."
             )
         categories, shapes, exposures_km = self._intensities(classes)
         self.fleet = Fleet(
@@ -96,17 +97,14 @@ class Present:
     def _levels(self, vehicle_class: str | None, cars: list[VehiclePicture]) -> list[Level]:
         if levels := configured_levels(vehicle_class, self._settings.depot):
             return levels
-        levels, whose = (
-            estimated_levels(cars),
-            f" of class {vehicle_class}" if vehicle_class else "",
-        )
+        levels, whose = estimated_levels(cars), of_class(vehicle_class)
         cycle = ", ".join(
             f"{x.name} every {x.interval_km:,.0f} km for {x.duration_h:.0f} h" for x in levels
         )
         self.assumptions.append(
-            f"The maintenance cycle{whose} is estimated from past visits, with assumed hours: {cycle}."
+            f"The cycle{whose} is estimated from past visits, with assumed hours: {cycle}."
             if levels
-            else f"No maintenance cycle{whose} is configured or seen, so planned visits are left out."
+            else f"No maintenance cycle{whose} is set or seen, so planned visits are left out."
         )
         return levels
 

@@ -99,7 +99,7 @@ def work_list(
                 latest_day=latest_day,
                 latest_date=_date(today, latest_day),
                 overdue=day == 0 and (slack_h < -0.01 or any(0 in entry[:2] for entry in own)),
-                cause=CAUSES[cause],  # type: ignore[arg-type]
+                cause=CAUSES[cause],
                 level=level_name,
                 pit_h=round(pit_h, 2),
                 lathe_h=round(lathe_h, 2),

@@ -98,12 +98,10 @@ def backtest_alerts(
             if failure.start - lead <= time <= failure.end + timedelta(days=1)
         ]
         explained |= {alert.id for _, alert in near}
-        time, alert = min(near, key=lambda entry: entry[0], default=(failure.end, None))
-        if alert and time <= failure.end:
-            failure.lead_h, failure.alert = (
-                (failure.start - time) / timedelta(hours=1),
-                alert.summary,
-            )
+        if timely := [entry for entry in near if entry[0] <= failure.end]:
+            time, alert = min(timely, key=lambda entry: entry[0])
+            failure.lead_h = (failure.start - time) / timedelta(hours=1)
+            failure.alert = alert.summary
         covered += [failure] if vehicles else []
     leads_h = [failure.lead_h for failure in covered if failure.lead_h is not None]
     false_alarms = len({alert.id for own in fired.values() for _, alert in own} - explained)

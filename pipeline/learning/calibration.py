@@ -132,7 +132,7 @@ def _cases(
     target = run[place + 1] if chance.random() < 0.2 else chance.choice(run[place + 1 :])
     padded = np.column_stack([rows, np.full(len(rows), np.nan)])
     for parameter in parameters:
-        own = [layout.index.get((parameter, side), NONE) for side in _SIDES]  # type: ignore[arg-type]
+        own = [layout.columns.get((parameter, side), NONE) for side in _SIDES]  # type: ignore[arg-type]
         treads = [layout.surveyor.columns[n].tread if n != NONE else NONE for n in own]
         picked = [*range(VALUES), *(-1 if n == NONE else VALUES + n for n in own + treads)]
         left, right = (target.values.get((parameter, side), np.nan) for side in _SIDES)  # type: ignore[arg-type]

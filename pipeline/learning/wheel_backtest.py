@@ -91,7 +91,7 @@ def backtest_wheels(
             surveyor, reading = moment.layout.surveyor, moment.run[moment.place]
             found = surveyor.survey(moment.wheelset.window, DESCRIBE)
             for name, share, left_km in ends.get(reading, ()):
-                facts = surveyor.facts(moment.layout.index[name])
+                facts = surveyor.facts(moment.layout.columns[name])
                 lives[share].append((left_km, facts["p05_km"], facts["p50_km"], facts["p95_km"]))
             if reading in wanted:
                 targets = _targets(moment, least_km, last_only=origin is not None)
@@ -139,7 +139,7 @@ def _forecasts(
     run, place, wheelset, layout = moment
     rows = wheelset.window.rows()
     used_km = rows[start:, KM][layout.surveyor.use[start : len(rows)] == USED].tolist()
-    for name, column in layout.index.items() if targets and used_km else ():
+    for name, column in layout.columns.items() if targets and used_km else ():
         facts = layout.surveyor.facts(column)
         seen = [
             (r.km, r.values[name]) for r in run[max(place - 200, 0) : place + 1] if name in r.values

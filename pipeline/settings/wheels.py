@@ -145,7 +145,7 @@ class WheelSettings(ClassWheels):
                 f"wear adds {len(added)} parameters; the most is {MAX_ADDED_PARAMETERS}"
             )
         known = (*WHEEL_PARAMETERS, *WHEELSET_PARAMETERS, *added)
-        tables = [self, *self.classes.values()]
+        tables: list[ClassWheels] = [self, *self.classes.values()]
         named = [name for table in tables for name in (*table.limits, *table.wear)]
         for name in (*named, *(name for noise in self.source_noise.values() for name in noise)):
             if name not in known:

@@ -58,11 +58,11 @@ def judge_late_reading(
 ) -> None:
     """Out of order, it says nothing of trends or hold times, but is no less critical."""
     rule = check.rule
-    if check.sign * measure >= check.critical and not rule.critical_hold_s:
-        if rule.when is None or frame.holds(rule.when):
-            watch = signal.watches.setdefault(check.key, Watch())
-            watch.alerting, watch.clear_since_s = True, None
-            _fire(frame, name, check, watch, "critical", measure, None)
+    applies = not rule.critical_hold_s and (rule.when is None or frame.holds(rule.when))
+    if applies and check.sign * measure >= check.critical:
+        watch = signal.watches.setdefault(check.key, Watch())
+        watch.alerting, watch.clear_since_s = True, None
+        _fire(frame, name, check, watch, "critical", measure, None)
 
 
 def resolve_if_clear(frame: Frame, name: str, signal: Signal, summary: str = "") -> None:

@@ -139,7 +139,11 @@ class ScenarioSource:
 
 
 def _full_key(key: str) -> str:
-    tables = {"timetable": TimetableSettings, "depot": StudyShop, "mileage": MileageSettings}
+    tables: dict[str, type[Options]] = {
+        "timetable": TimetableSettings,
+        "depot": StudyShop,
+        "mileage": MileageSettings,
+    }
     return next(
         (f"{name}.{key}" for name, table in tables.items() if key in table.model_fields), key
     )

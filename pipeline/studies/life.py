@@ -63,10 +63,8 @@ def fit_lives(
     try:
         if method == "moments":
             laws = fit_by_moments(lives, own.min_failures, lookup)
-            fits = {name: _describe(law, lives) for name, law in laws.items()}
-            fits = dict(
-                sorted(fits.items(), key=lambda item: _misfit(item[1], laws[item[0]], lives))
-            )  # type: ignore[index]
+            ranked = sorted(laws.values(), key=lambda law: _misfit(law, lives))
+            fits = {law.name: _describe(law, lives) for law in ranked}
         else:
             likeliest = fit_by_likelihood(lives, own.confidence, own.min_failures)
             laws = {name: fit.law for name, fit in likeliest.items()}
@@ -159,10 +157,11 @@ def _describe(law: LifeLaw, lives: Lives) -> dict[str, Any]:
     }
 
 
-def _misfit(fit: dict[str, Any], law: LifeLaw, lives: Lives) -> tuple[float, float]:
+def _misfit(law: LifeLaw, lives: Lives) -> tuple[float, float]:
     """By Pearson's test, or where there are too few failures for it, by the likelihood."""
     log_likelihood = float(lives.count @ np.log(np.maximum(law.density(lives.age), 1e-300)))
-    return -fit.get("p_value", 0), len(law.parameters) - log_likelihood
+    test = chi_square(lives, law)
+    return -test.p_value if test else 0, len(law.parameters) - log_likelihood
 
 
 def _with_interval(fit: dict[str, Any], key: str, gap: str) -> str:

@@ -98,7 +98,7 @@ def _need(row: NamedRow, settings: Settings) -> SpareNeed:
     else:
         raise InputError(f"{place}: give failures_per_million_km, or failures and exposure_km")
     vehicles = values["vehicles"] or settings.spares.vehicles
-    km_per_year = values["km_per_year"] or settings.spares.km_per_year
+    km_per_year = values["km_per_year"] or settings.spares.km_per_year or 0
     try:
         return spare_need(part, Demand(vehicles, vehicles * km_per_year, belief), settings)
     except ValueError as why:

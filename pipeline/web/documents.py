@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from connectors.messages.alerts import Alert, Severity
+from connectors.messages.alerts import SEVERITY_RANK, Alert, Severity
 from connectors.messages.fleet import PartRisk
 from connectors.messages.forecast import Visit
 from connectors.messages.record import Record
@@ -24,9 +24,7 @@ class Counts(Record):
     """With a median life of nothing."""
     wheelsets_due: int = 0
     """Others whose cautious due date is within `due_days` of `Status.today`."""
-    alerts: dict[Severity, int] = Field(
-        default_factory=lambda: {"critical": 0, "warning": 0, "info": 0}
-    )
+    alerts: dict[Severity, int] = Field(default_factory=lambda: dict.fromkeys(SEVERITY_RANK, 0))
     """Open ones."""
     visits_this_week: int = 0
     visits_overdue: int = 0

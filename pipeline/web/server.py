@@ -123,7 +123,7 @@ async def _listen(runner: web.AppRunner, host: str, port: int, any_port: bool) -
             raise RailwatchError(
                 f"port {port} of {host} is in use; choose another --port"
             ) from None
-        why = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        why = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise InputError(f"cannot listen on {host}, port {port}: {why}") from None
     name = f"[{host}]" if ":" in host else host
     log.info("the dashboard is at http://%s:%d/", name, runner.addresses[0][1])

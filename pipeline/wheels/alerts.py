@@ -44,7 +44,7 @@ class Judge:
         self, found: Survey, readings: dict[ColumnName, float], *, renewed: bool, is_latest: bool
     ) -> list[Alert]:
         alerts = self._resolve_settled(found, renewed) if self._episodes.open else []
-        index, bounds = self._layout.index, self._layout.bounds
+        index, bounds = self._layout.columns, self._layout.bounds
         for name, value in readings.items():
             lowest, highest = bounds[index[name]]
             if not lowest <= value <= highest:

@@ -141,7 +141,7 @@ def _trend(
         limit = surveyor.limit_ahead(column)
 
     parameter, side = wheelset.columns[column]
-    trend = {
+    trend: dict[str, Any] = {
         "parameter": parameter,
         "side": side,
         "status": status,

@@ -30,7 +30,7 @@ class Layout(NamedTuple):
     surveyor: Surveyor
     bounds: list[tuple[float, float]]
     """The lowest and highest value allowed, by column."""
-    index: dict[ColumnName, int]
+    columns: dict[ColumnName, int]
 
 
 def source_number(source: str | None) -> int:

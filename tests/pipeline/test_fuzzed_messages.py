@@ -73,7 +73,7 @@ def outcome(stream, sent, *, restoring):
             feed.send(message)
         except Refused as refused:
             refusals.append(refused.reason)
-    summaries = {"1": {stream: record} for record in feed.records("summaries").values()}
+    summaries = {record.vehicle: {stream: record} for record in feed.records("summaries").values()}
     report, alerts = assess(summaries, Settings(), FleetMemory())
     records = [*feed.alerts, *feed.records("remaining-life").values(), report, *alerts]
     return refusals, [json.loads(record.encode()) for record in records], feed.table

@@ -18,6 +18,6 @@ def compiled_run() -> Callable[[world.World, Generator], None]:
 
     def entry(state: world.World, rng: Generator) -> None:
         if digest:
-            run(by_reference(state), rng)
+            run(by_reference(state), rng)  # type: ignore[call-arg]
 
     return compile_entry(entry)
