@@ -11,22 +11,13 @@ from pathlib import Path
 from benchmarks.stream import latency, scale, throughput
 from benchmarks.stream.rig import LAUNCHERS, Rig
 from benchmarks.stream.workloads import AXLES, diagnostic_stream, wheel_stream
+from benchmarks.targets import misses, report
 from tests.kafka.broker import Cluster
 
 RIVAL_TARGETS = {"Faust, per event": 5, "Quix Streams": 2}
 STREAMS = {"wheels": (wheel_stream, 500), "diagnostics": (diagnostic_stream, 200)}
 # A slow rival is timed on the start of the stream, which is its cheaper part.
 SHARE_OF_STREAM = {"Faust, per event": 0.25}
-
-misses: list[str] = []
-
-
-def report(what: str, value: float, *, least: float = 0, most: float = float("inf")) -> None:
-    target = f"at least {least:g}" if least else f"at most {most:g}"
-    met = least <= value <= most
-    print(f"  {what}: {value:,.2f} (target: {target}){'' if met else '  MISSED'}", flush=True)
-    if not met:
-        misses.append(what)
 
 
 def speed(new_rig: Callable[[str], Rig], folder: Path, stream: str, messages: int) -> None:
