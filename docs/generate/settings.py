@@ -1,4 +1,4 @@
-"""docs/settings.md"""
+"""docs/settings.md and docs/scenarios.md"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema, NoDefault
 from docs.generate.markdown import anchor, codes, page, table
 from docs.generate.wording import Schema, describe, mapped
 from pipeline.settings import Settings
+from pipeline.simulation.scenarios import ScenarioFile
 
 _INTRODUCTION = """
 # Settings
@@ -40,6 +41,15 @@ def settings_page() -> str:
     tables = [name for name, field in root["properties"].items() if "$ref" in field]
     contents = " · ".join(f"[`{name}`](#{name})" for name in tables)
     return page([_INTRODUCTION, contents, *_Sections(root["$defs"]).of(root, "", "Top level")])
+
+
+def scenarios_page() -> str:
+    root = ScenarioFile.model_json_schema(schema_generator=_WithAllDefaults)
+    introduction = (
+        "# Scenario files\n\nThe TOML file of a [depot study](depot.md#studies). It needs a "
+        "timetable, or a mileage and a number of trains."
+    )
+    return page([introduction, *_Sections(root["$defs"]).of(root, "", "Top level")])
 
 
 class _Sections:

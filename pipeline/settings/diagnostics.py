@@ -63,6 +63,7 @@ class SignalRule(Rule):
     trend_from: _Level | None = None
     """Follow the trend only past this level, and then trust it from two readings."""
     when: Condition | None = None
+    """A condition for the limits, such as only while moving."""
     plausible: tuple[_Level, _Level] | None = None
     """A reading outside this range is a sensor fault."""
     learn: bool = True
@@ -112,7 +113,9 @@ class DiagnosticSettings(Options):
     presets: list[Literal["axlebox"]] = Field(default_factory=lambda: ["axlebox"])  # type: ignore[arg-type]
     """Ready rules, for signals that none of your own rules gives a limit. Empty for none."""
     rules: list[SignalRule] = Field(default_factory=list, max_length=1000)
+    """Limits of signals."""
     codes: list[CodeRule] = Field(default_factory=list, max_length=10_000)
+    """Meanings of fault codes."""
     max_signals: int = Field(256, ge=1, le=2000)
     """Of one vehicle. A frame that would add more is refused."""
     max_codes: int = Field(256, ge=1, le=2000)

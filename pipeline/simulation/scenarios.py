@@ -79,9 +79,12 @@ class ScenarioFile(Options):
     detected_share: Share = 0
     """Of failures, that diagnostics turns into planned work."""
     timetable: TimetableSettings | None = None
+    """Trains make round trips."""
     mileage: MileageSettings | None = None
+    """Or they run a steady mileage."""
     depot: StudyShop
     levels: list[LevelSettings] = Field(default_factory=list, max_length=MAX_LEVELS)
+    """The maintenance cycle."""
     failures: dict[Name, StudyFailures] = Field(default_factory=dict, max_length=MAX_CATEGORIES)
     """By category."""
 
