@@ -91,4 +91,4 @@ class Feed:
     def records(self, topic):
         """The latest records of a compacted topic, by key."""
         self.checkpoint()
-        return {k: r for (t, k), r in self._records.items() if t == topic and r is not None}
+        return {k: r for (t, k), r in sorted(self._records.items()) if t == topic and r is not None}

@@ -26,6 +26,11 @@ _LEAST_SLOW_SHIFT = 1.3
 _DUTY_VARIATION = 0.25
 # Nothing is learnt beyond this score, so that a growing fault does not become the normal.
 _LEARNING_SCORE = 0.75
+# A slow drift widens the learnt spread as it goes, so limits may grow only to this multiple.
+_MOST_GROWTH, _MORE_GROWTH_IF_WANDERING = 3.0, 10.0
+# Beyond this score, a shift is so plain that the fast average alone can tell when it has ended.
+_PLAIN_SCORE = 1.5
+_SLOW_CLEAR_SCORE = 0.5
 _LIMITS_EVERY = 8
 
 
@@ -50,6 +55,7 @@ class Behaviour:
     slow_var: float = 0.0
     fast_limit: float = 0.0
     slow_limit: float = 0.0
+    widest_limit: float = 0.0
 
     def update(self, time_s: float, value: float, baseline: int, least_shift: float = 0) -> float:
         """The departure after one more reading: above 1 is abnormal, and 0 while learning.
@@ -66,7 +72,7 @@ class Behaviour:
             value = mean + reach if off > reach else mean - reach if off < -reach else value
             self.fast += FAST * (value - self.fast)
             score = abs(self.fast - mean) / self.fast_limit
-            if score > 1:
+            if score > _PLAIN_SCORE:
                 self.slow = mean
                 return score
             self.slow += SLOW * (value - self.slow)
@@ -100,6 +106,11 @@ class Behaviour:
         by_fast = abs(self.fast - self.mean) * self.slow_limit
         return self.fast if by_fast >= abs(self.slow - self.mean) * self.fast_limit else self.slow
 
+    @property
+    def has_settled(self) -> bool:
+        """A signal that hovers just under its limit has not."""
+        return abs(self.slow - self.mean) < _SLOW_CLEAR_SCORE * self.fast_limit
+
     def _set_limits(self, least_shift: float) -> None:
         least_shift = max(least_shift, 1e-9 * abs(self.mean), 1e-12)
         var = self.var + least_shift**2 / 100
@@ -107,7 +118,10 @@ class Behaviour:
         youth = _YOUNG_WIDTH / (1 + max(self.last_s - self.first_s, 0) / _YOUTH_S)
         wandering = min(max(self.fast_var / var - _WHITE_SHARE, 0.0) / _WANDERING_SHARE, 1.0)
         fast_sd = math.sqrt(max(self.fast_var, var * _WHITE_SHARE))
-        self.fast_limit = max(deviations * fast_sd * (1 + youth * wandering), least_shift)
+        fast_limit = max(deviations * fast_sd * (1 + youth * wandering), least_shift)
+        growth = _MOST_GROWTH + _MORE_GROWTH_IF_WANDERING * wandering
+        self.widest_limit = self.widest_limit or growth * fast_limit
+        self.fast_limit = min(fast_limit, self.widest_limit)
         wandering = min(max(self.slow_var / var - 0.08, 0.0) / 0.1, 1.0)
         slow_limit = deviations * math.sqrt(self.slow_var) * (1 + 2 * youth * wandering)
         self.slow_limit = max(slow_limit, _LEAST_SLOW_SHIFT * math.sqrt(var), least_shift)

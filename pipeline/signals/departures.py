@@ -69,7 +69,7 @@ def follow_departure(frame: Frame, signal: Signal, measure: float) -> None:
     """For a signal that is part of an open alert."""
     if signal.if_normal:
         signal.if_normal.update(frame.time_s, measure, _ALWAYS_LEARNING)
-    if signal.score < CLEAR_SCORE:
+    if signal.score < CLEAR_SCORE and signal.behaviour.has_settled:
         episode = frame.episodes.open[f"{DEPARTURE}/{signal.departure}"]
         lasted_s = frame.time_s - episode.since.timestamp() if episode.since else 0
         if signal.if_normal and lasted_s >= _DAILY_STATE_S:
@@ -92,4 +92,4 @@ def _join(frame: Frame, names: list[str], subject: str) -> None:
         signal = frame.state.signals[name]
         signal.departure = subject
         if frame.time_s - signal.behaviour.first_s < _YOUNG_S:
-            signal.if_normal = replace(signal.behaviour, fast_limit=0)
+            signal.if_normal = replace(signal.behaviour, fast_limit=0, widest_limit=0)

@@ -31,7 +31,7 @@ def advise(
     }
     if median_km == math.inf:
         return advice
-    cut_mm = advice["turning_when_due_mm"] = _cut_mm(trends, median_km, rules)
+    cut_mm = advice["turning_when_due_mm"] = _cut_mm(trends, median_km, rules, limiting)
     if daily_km:
         years = (run_km + median_km) / daily_km / _DAYS_A_YEAR
         advice["life_years"] = round(years, 1)
@@ -76,8 +76,15 @@ def note_forced_turnings(lives: list[RemainingLife], rules: Rulebook) -> None:
             )
 
 
-def _cut_mm(trends: list[dict[str, Any]], ahead_km: float, rules: Rulebook) -> float | None:
+def _cut_mm(
+    trends: list[dict[str, Any]],
+    ahead_km: float,
+    rules: Rulebook,
+    at_limit: dict[str, Any] | None = None,
+) -> float | None:
     flanges_mm = [_ahead(trend, ahead_km) for trend in trends if trend["parameter"] == FLANGE]
+    if at_limit and at_limit["parameter"] == FLANGE:
+        flanges_mm.append(at_limit["limit"])
     if not flanges_mm:
         return None
     own = rules.settings

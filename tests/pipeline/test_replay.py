@@ -42,7 +42,7 @@ def test_a_failed_replay_leaves_earlier_results(tmp_path):
     out.mkdir()
     earlier = write_jsonl(out / "remaining_life.jsonl", [{"earlier": True}])
     source = write_jsonl(tmp_path / "in.jsonl", [wheel(axle=0)])
-    assert "no usable record" in railwatch("replay", source, "--out", out, status=2).stderr
+    assert "no usable message" in railwatch("replay", source, "--out", out, status=2).stderr
     assert "missing.csv" in railwatch("replay", "missing.csv", "--out", out, status=2).stderr
     assert read_jsonl(earlier) == [{"earlier": True}]
     assert sorted(path.name for path in out.iterdir()) == ["rejected.jsonl", earlier.name]

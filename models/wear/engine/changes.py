@@ -9,6 +9,8 @@ from models.wear.engine.line import follow
 # Log odds against a step at any one reading.
 _STEP_PENALTY = 4.0
 _KM_BETWEEN_KNOTS = 1_000_000.0
+# Of knots, that the other wheel of the axle shares.
+_BOTH_WHEELS_SHARE = 0.5
 # A knot to more than this many times the fleet's rate is rarer still.
 _USUAL_KNOT_RATES = 5.0
 _SURPRISING = 3.0
@@ -20,11 +22,9 @@ _SURE_ODDS = 3.0
 _READINGS_AFTER_KNOT = 3
 
 
-def find_step(
-    span: Span, laws: Table, window: int, surprises: Table, spare: Table
-) -> tuple[int, float, bool]:
-    """The row at which the wheelset was likeliest turned or changed, the log odds, and if sure."""
-    best_row, best_odds, sure = NONE, 0.0, False
+def find_step(span: Span, laws: Table, surprises: Table, spare: Table) -> tuple[int, float, int]:
+    """The row where the wheelset was likeliest renewed, the log odds, and the readings since."""
+    best_row, best_odds, since = NONE, 0.0, 0
     readings = 0
     for row in range(len(span.rows) - 1, 0, -1):
         if span.use[row] != USED:
@@ -34,9 +34,12 @@ def find_step(
             continue
         odds = _step_odds(span, laws, row, surprises, spare)
         if odds > best_odds:
-            best_row, best_odds = row, odds
-            sure = readings >= min(window, 3 if odds > _SURE_ODDS else 6)
-    return best_row, best_odds, sure
+            best_row, best_odds, since = row, odds, readings
+    return best_row, best_odds, since
+
+
+def is_sure(odds: float, readings: int, window: int) -> bool:
+    return readings >= min(window, 3 if odds > _SURE_ODDS else 6)
 
 
 def after_step(span: Span, row: int) -> Span:
@@ -44,7 +47,13 @@ def after_step(span: Span, row: int) -> Span:
 
 
 def find_knot(
-    span: Span, column: int, law: Row, steady_rate: float, surprises: Table, spare: Table
+    span: Span,
+    column: int,
+    law: Row,
+    steady_rate: float,
+    partner_knot: int,
+    surprises: Table,
+    spare: Table,
 ) -> tuple[int, float]:
     """The row after which the column most credibly wears faster than before, and the log odds."""
     best_row, best_odds, readings, excess, later_km = NONE, 0.0, 0, 0.0, 0.0
@@ -53,7 +62,8 @@ def find_knot(
             continue
         if readings >= _READINGS_AFTER_KNOT and excess > 2 * math.sqrt(readings):
             bent, _, earlier_rate = follow(span, column, law, row, spare)
-            odds = math.log(min(max(later_km - span.rows[row, KM], 1.0) / _KM_BETWEEN_KNOTS, 0.2))
+            chance = min(max(later_km - span.rows[row, KM], 1.0) / _KM_BETWEEN_KNOTS, 0.2)
+            odds = math.log(_BOTH_WHEELS_SHARE if row == partner_knot else chance)
             odds -= 2 * math.log(1 + abs(bent.rate) / law["rate_per_km"] / _USUAL_KNOT_RATES)
             for later in range(row + 1, len(span.rows)):
                 if not math.isnan(surprises[later, 0]):

@@ -3,7 +3,7 @@
 import math
 
 from models.records import Row, Table
-from models.wear.engine.changes import after_step, find_knot, find_step
+from models.wear.engine.changes import after_step, find_knot, find_step, is_sure
 from models.wear.engine.layout import (
     BASE_ROWS,
     KM,
@@ -63,12 +63,11 @@ def survey(
     _fit(span, laws, rules, km, trends, surprises)
     knotted = NONE
     if pooled:
-        step, step_odds, step_is_sure = find_step(
-            span, laws, rules["window"], surprises, surprises[len(laws)]
-        )
+        step, step_odds, since_step = find_step(span, laws, surprises, surprises[len(laws)])
         knotted, knot_odds = _bend(span, laws, km, trends, surprises)
         if cause == NO_BREAK and step_odds > knot_odds:
-            span, cause, sure = after_step(span, step), STEP, step_is_sure
+            span, cause = after_step(span, step), STEP
+            sure = is_sure(step_odds - knot_odds, since_step, rules["window"])
             _fit(span, laws, rules, km, trends, surprises)
             knotted = _bend(span, laws, km, trends, surprises)[0]
     doubted, doubtful_rows = _doubts(span, len(laws), surprises)
@@ -114,7 +113,8 @@ def _bend(span: Span, laws: Table, km: float, trends: Table, surprises: Table) -
     knotted, total_odds = NONE, 0.0
     for column in range(len(laws)):
         law, trend, own = laws[column], trends[column], surprises[column]
-        knot, odds = find_knot(span, column, law, trend["rate"], own, surprises[len(laws)])
+        beside = trends[law["partner"]]["knot"] if NONE < law["partner"] < column else NONE
+        knot, odds = find_knot(span, column, law, trend["rate"], beside, own, surprises[len(laws)])
         if knot != NONE:
             line, _, trend["earlier_rate"] = follow(span, column, law, knot, own)
             note_line(trend, line, span, law, km)

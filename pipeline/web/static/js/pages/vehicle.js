@@ -66,8 +66,9 @@ function wheelsetCard(wheelset) {
   const { axle, advice, serial, time, renewals = [], trends = [] } = wheelset;
   const cut = (size) => size != null && `${number(size, 1)} mm of diameter`;
   const last = renewals.at(-1);
-  const byParameter = Map.groupBy(trends, (trend) => trend.parameter).values();
-  const ordered = [...byParameter].flatMap((pair) => pair.toSorted((a, b) => (a.side > b.side) - (a.side < b.side)));
+  const limits = (pair) => pair[0].parameter === wheelset.limiting?.parameter;
+  const pairs = [...Map.groupBy(trends, (trend) => trend.parameter).values()].sort((a, b) => limits(b) - limits(a));
+  const ordered = pairs.flatMap((pair) => pair.toSorted((a, b) => (a.side > b.side) - (a.side < b.side)));
   return card(
     { title: `Axle ${axle}`, hint: [serial && `Serial ${serial}.`, time && `Last measured ${dateOf(time)}.`].filter(Boolean).join(" ") },
     facts([

@@ -1,0 +1,118 @@
+"""Onboard alerts, with default settings: on a labelled rig, a real compressor and healthy fleets."""
+
+import csv
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.targets import data, report, run_parts
+from connectors.files.options import FileOptions
+from connectors.files.reading import read_inputs
+from connectors.messages.alerts import Alert
+from connectors.synthetic.fleet import generate
+from connectors.synthetic.plan import BearingPlan, FleetPlan
+from pipeline.replay import Replay
+from pipeline.settings import Settings
+
+BASELINE = Settings().diagnostics.baseline_readings
+START = datetime(2025, 1, 6, tzinfo=UTC)
+
+
+def watch(payloads: Iterable[bytes]) -> tuple[list[bool], list[Alert]]:
+    """Whether a warning or critical alert is open after each frame, and those that fired."""
+    replay, alarmed = Replay(Settings()), []
+    for payload in payloads:
+        replay.feed(payload, {})
+        alarmed.append(any(a.severity != "info" for a in replay.view.open_alerts.values()))
+    if replay.view.rejected:
+        raise RuntimeError(replay.view.rejected[0].reason)
+    return alarmed, [a for a in replay.alerts if a.sequence == 0 and a.severity != "info"]
+
+
+def log(path: Path) -> Iterable[bytes]:
+    """The reader leaves label columns out."""
+    return (row.payload for row in read_inputs([path], FileOptions(vehicle="1"), UTC))
+
+
+def skab_scores(paths: Iterable[Path]) -> tuple[float, float]:
+    """F1 and the share of false alarms, over the rows after each file's baseline."""
+    rows: Counter[tuple[bool, bool]] = Counter()
+    for path in paths:
+        with path.open() as lines:
+            faulty = [float(row["anomaly"]) > 0 for row in csv.DictReader(lines, delimiter=";")]
+        rows.update(list(zip(faulty, watch(log(path))[0], strict=True))[BASELINE:])
+    hits, misses, false = rows[True, True], rows[True, False], rows[False, True]
+    return 2 * hits / (2 * hits + misses + false), false / (false + rows[False, False])
+
+
+def skab() -> None:
+    files = sorted(data("skab").glob("*/[0-9]*.csv"))
+    f1, false = skab_scores(path for path in files if int(path.stem) % 4 == 1)
+    print(f"  on the files that settings were chosen on: F1 {f1:.3f}, false alarms {false:.1%}")
+    f1, false = skab_scores(path for path in files if int(path.stem) % 4 == 3)
+    report("F1 on the others", f1, least=0.86)
+    report("false alarms there", false, most=0.1)
+    print(
+        f"  anomaly-free: {len(watch(log(data('skab/anomaly-free/anomaly-free.csv')))[1])} alerts"
+    )
+
+
+def compressor() -> None:
+    _, fired = watch(log(data("metro_compressor/raw_2020-08-29_no_failure.csv")))
+    report("warnings in 58 hours with no reported failure", len(fired), most=1)
+    _, fired = watch(log(data("metro_compressor/raw_2020-06-05_failure3.csv")))
+    report("alerts around the air leak", len(fired), least=1)
+    reported = datetime(2020, 6, 5, 10, tzinfo=UTC)
+    for alert in fired:
+        minutes = ((alert.time or reported) - reported) / timedelta(minutes=1)
+        print(f"  {minutes:+.0f} min from its reported start: {alert.summary}")
+
+
+def plain_frames(vehicle: str, step_s: float, values: np.ndarray) -> Iterable[bytes]:
+    """A signal that no rule knows."""
+    for number, value in enumerate(values.tolist()):
+        time = (START + timedelta(seconds=step_s * number)).isoformat()
+        frame = {"type": "diagnostic", "vehicle": vehicle, "time": time, "signals": {"x": value}}
+        yield json.dumps(frame).encode()
+
+
+def healthy() -> None:
+    """Each of 1,000 vehicle-days: 50 vehicles, watched from their first frame for 20 days."""
+    quiet = dict.fromkeys(("wheels", "failures", "visits", "status"))
+    plan = FleetPlan(seed=7, vehicles=50, days=20, bearings=BearingPlan(days=20), **quiet)
+    report("axle boxes, warnings per 100 days", len(watch(generate(plan).payloads)[1]) / 10, most=1)
+    rng = np.random.default_rng(7)
+    for step_s in (600, 60, 10):
+        days, fired = np.arange(0, 20, step_s / 86_400), 0
+        for vehicle in range(50):
+            cycle = rng.uniform(1, 10) * np.sin(2 * math.pi * (days + rng.random()))
+            values = 60 + cycle + rng.normal(0, 1, len(days))
+            fired += len(watch(plain_frames(f"{vehicle}", step_s, values))[1])
+        report(f"a plain signal every {step_s} s, warnings per 100 days", fired / 10, most=1)
+
+
+def creeping() -> None:
+    """A steady signal, read every minute, starts to drift. How far has it gone when alerted?"""
+    rng = np.random.default_rng(8)
+    for healthy_h in (12, 168):
+        for hours_a_deviation in (1, 6, 24):
+            start, per_reading = healthy_h * 60, 1 / (60 * hours_a_deviation)
+            drift = np.maximum(np.arange(start + 10 / per_reading) - start, 0) * per_reading
+            runs = (
+                watch(plain_frames("1", 60, 60 + drift + rng.normal(0, 1, len(drift))))[0]
+                for _ in range(9)
+            )
+            found = sorted(drift[run.index(True)] if any(run) else math.inf for run in runs)
+            print(
+                f"  after {healthy_h} h, one deviation in {hours_a_deviation} h: "
+                f"median {found[4]:.1f}, worst {found[-1]:.1f} deviations"
+            )
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, skab, compressor, healthy, creeping)
