@@ -107,7 +107,8 @@ def _alerts(halves: list[list[Message]], fits: list[Settings]) -> None:
         f"{len(leads_km)} were warned of, by a median {median(leads_km):,.0f} km and "
         f"{median(leads_days):.0f} days"
     )
-    print(f"  flaps by kind: {dict(flaps)}")
+    # Each of these asks about one reading, so a second is no return of the first.
+    print(f"  second outliers within {FLAP_KM:,} km: {flaps.pop('wheel_remeasure')}")
     report("alerts that flapped", flaps.total(), most=0)
 
 

@@ -155,6 +155,7 @@ def refine(
 _VARIED = {
     "rate_per_km": 0.7,
     "rate_spread": 0.4,
+    "unlike_share": 1.0,
     "rate_drift": 1.0,
     "noise_mm": 0.4,
     "outlier_share": 0.7,
@@ -205,7 +206,8 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
                 values[name] = here * math.exp(scale * move)
         for name in ("run_in_mm", "run_in_after_step_mm"):
             values[name] = max(values[name], 0)
-        values["outlier_share"] = min(values["outlier_share"], 0.5)
+        for name in ("outlier_share", "unlike_share"):
+            values[name] = min(values[name], 0.5)
         return replace(start, **values)
 
     return vary

@@ -98,7 +98,8 @@ class Surveyor:
         self._noise_factors = np.array([[n, *by_source[n]] for n in sorted(by_source)], float)
         self._rules = np.zeros(1, layout.RULES)
         self._rules["pooled"], self._rules["window"] = pooled, window
-        for name, km in (horizons or Horizons())._asdict().items():
+        self.horizons = horizons or Horizons()
+        for name, km in self.horizons._asdict().items():
             self._rules[name] = km
         if not pooled:
             from scipy.special import stdtrit

@@ -51,6 +51,8 @@ class WearSettings(Options):
     """The fleet's median wear, in mm a km."""
     rate_spread: float | None = Field(None, ge=0.05, le=3)
     """The standard deviation of the rate's logarithm between wheels."""
+    unlike_share: float | None = Field(None, ge=0, le=0.5)
+    """Of wheels with three times that spread."""
     rate_drift: float | None = Field(None, ge=0, le=100)
     """How much a wheel's rate changes in 100,000 km, as a share of it."""
     side_correlation: float | None = Field(None, ge=0, le=0.98)

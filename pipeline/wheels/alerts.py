@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from connectors.messages.alerts import Alert, Severity
-from models.wear.engine.layout import NONE, VALUES
+from models.wear.engine.layout import KM, NONE, VALUES
 from models.wear.engine.survey import DESCRIBE
 from models.wear.surveyor import Survey
 from pipeline.core.episodes import Episodes
@@ -53,7 +53,7 @@ class Judge:
             alerts += self._doubt(found.doubted_column)
         if found.knotted_column != NONE:
             alerts += self._faster(found.knotted_column)
-        if found.urgency >= _WARNING:
+        if found.urgency == _CRITICAL or (found.urgency == _WARNING and not self._is_reprieved()):
             alerts += self._short_life(found)
         return alerts
 
@@ -82,7 +82,9 @@ class Judge:
         axle, subject = self._axle, self._subject
         alerts = self._resolve_limits(f"Axle {axle} now measures within its limit.")
         if found.urgency == _CLEAR or (renewed and found.urgency < _WARNING):
-            alerts += self._resolve_life()
+            alerts += (reprieve := self._resolve_life())
+            if reprieve:
+                self._wheelset.reprieved_km = self._odometer_km()
         if found.doubted_column == NONE and self._episodes.severity(REMEASURE, subject):
             alerts += self._resolve(REMEASURE, subject, f"Axle {axle} has been measured again.")
         if self._episodes.severity(ACCELERATION, subject) and (renewed or self._has_calmed()):
@@ -156,6 +158,16 @@ class Judge:
             },
         }
         return self._fire(LIFE, self._subject, severity, summary, name, evidence)
+
+    def _is_reprieved(self) -> bool:
+        """A warning does not return at once. It can wait: the cautious life is longer than this."""
+        since_km = self._wheelset.reprieved_km
+        critical_km = self._layout.surveyor.horizons.critical_km
+        return since_km is not None and abs(self._odometer_km() - since_km) < critical_km
+
+    def _odometer_km(self) -> float:
+        odometers = self._wheelset.window.rows()[:, KM].tolist()
+        return next((km for km in reversed(odometers) if not math.isnan(km)), 0.0)
 
     def _resolve_life(self) -> list[Alert]:
         if not self._episodes.severity(LIFE, self._subject):

@@ -32,6 +32,8 @@ class Wheelset:
     """The latest readings look like another wheelset's, but that is not yet sure."""
     sped_up: tuple[int, float] = (0, 0.0)
     """The column of the last alert on faster wear, and its rate before."""
+    reprieved_km: float | None = None
+    """The odometer at which readings last ended an alert on its life."""
 
     def note_renewal(self, time_s: float, odometer_km: float | None, cause: RenewalCause) -> None:
         self.since_s = time_s

@@ -37,7 +37,7 @@ def unit_words(text: str) -> list[str]:
 
 def conversion(words: list[str], field: str) -> float | None:
     """The factor from the unit among `words` to the one that ends `field`'s name, if both exist."""
-    target = {"mm": 1.0, "km": 1e6}.get(field.rpartition("_")[2])
+    target = None if "_per_" in field else {"mm": 1.0, "km": 1e6}.get(field.rpartition("_")[2])
     # "in" is an inch only at the end: not in "diameter in mm" or "km in service".
     lengths = [
         w for i, w in enumerate(words, 1) if w in _MM_PER_UNIT and (w != "in" or i == len(words))

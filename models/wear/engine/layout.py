@@ -26,7 +26,7 @@ Z_95 = 1.6448536269514722
 # Once column `band` has worn to `band_at`, `band_limit` applies instead.
 LAW = record(
     "sign noise_mm outlier_share wander_mm rate_per_km rate_spread rate_drift side_correlation "
-    "usual_mm size_effect side_effect unturned_above_mm unturned_factor run_in_mm "
+    "unlike_share usual_mm size_effect side_effect unturned_above_mm unturned_factor run_in_mm "
     "run_in_after_step_mm run_in_km step_mm limit band_at band_limit",
     "partner tread band",
 )
@@ -37,7 +37,7 @@ RULES = record("warning_km critical_km clear_km", "pooled window", ("t_95", "f8"
 # polynomial of the distance ahead. `own_*` come from the readings alone, without the prior.
 TREND = record(
     "wear rate rate_p05 rate_p95 tilt var_0 var_1 var_2 cell_var run_in_left own_rate own_var "
-    "log_shift log_var latest earlier_rate p05_km p50_km p95_km",
+    "slowing slowest_rate log_shift log_var latest earlier_rate p05_km p50_km p95_km",
     "readings knot",
     ("rates", "f8", GRID),
     ("weights", "f8", GRID),

@@ -11,27 +11,41 @@ _MOST_DRIFT_VAR = 0.16
 _NEGLIGIBLE = 1e-4
 
 
+def added_wear(trend: Row, rate: float, ahead_km: float) -> float:
+    """The rate falls by `slowing` of itself for each mm, until it is down to `slowest_rate`."""
+    slowing, slowest = trend["slowing"], trend["slowest_rate"]
+    if slowing == 0 or rate <= slowest:
+        return rate * ahead_km
+    slowing_km = min((1 / slowest - 1 / rate) / slowing, ahead_km)
+    slowed = math.log(1 + slowing * rate * slowing_km) / slowing
+    return float(slowed + slowest * (ahead_km - slowing_km))
+
+
 def wear_ahead(trend: Row, law: Row, rate: float, ahead_km: float) -> float:
-    wear = trend["wear"] + trend["tilt"] * (rate - trend["rate"]) + rate * ahead_km
+    wear = (
+        trend["wear"] + trend["tilt"] * (rate - trend["rate"]) + added_wear(trend, rate, ahead_km)
+    )
     if trend["run_in_left"]:
         wear += trend["run_in_left"] * (1 - math.exp(-ahead_km / law["run_in_km"]))
     return float(wear)
 
 
 def variances_ahead(trend: Row, law: Row, ahead_km: float) -> tuple[float, float]:
-    """At a known rate, the wear's variance is the first plus the second times the rate squared."""
+    """At a known rate, the wear's variance is the first plus the second times the added wear²."""
     drift_var = min(law["rate_drift"] ** 2 * ahead_km / 3 / DRIFT_PER_KM, _MOST_DRIFT_VAR)
     fixed = trend["var_0"] + ahead_km * (trend["var_1"] + ahead_km * trend["var_2"])
-    return fixed + 1e-18, (drift_var + trend["cell_var"]) * ahead_km * ahead_km
+    return fixed + 1e-18, drift_var + trend["cell_var"]
 
 
 def band_ahead(trend: Row, law: Row, ahead_km: float, noise_mm: float) -> tuple[float, float]:
     """How much less, and how much more, than the median wear is within the 90% band."""
-    fixed, by_rate = variances_ahead(trend, law, ahead_km)
-    even = Z_95 * math.sqrt(fixed + by_rate * trend["rate"] ** 2 + noise_mm * noise_mm)
-    lever_km = trend["tilt"] + ahead_km
-    less = math.hypot(even, (trend["rate"] - trend["rate_p05"]) * lever_km)
-    return less, math.hypot(even, (trend["rate_p95"] - trend["rate"]) * lever_km)
+    fixed, by_wear = variances_ahead(trend, law, ahead_km)
+    rate, slow, fast = trend["rate"], trend["rate_p05"], trend["rate_p95"]
+    added = added_wear(trend, rate, ahead_km)
+    even = Z_95 * math.sqrt(fixed + by_wear * added * added + noise_mm * noise_mm)
+    less = trend["tilt"] * (rate - slow) + added - added_wear(trend, slow, ahead_km)
+    more = trend["tilt"] * (fast - rate) + added_wear(trend, fast, ahead_km) - added
+    return math.hypot(even, less), math.hypot(even, more)
 
 
 def chance(laws: Table, trends: Table, pooled: bool, only: int, ahead_km: float) -> float:
@@ -88,14 +102,15 @@ def _column_chance(laws: Table, trends: Table, column: int, ahead_km: float) -> 
 def _beyond(trend: Row, law: Row, limit: float, ahead_km: float) -> float:
     if limit == math.inf or trend["readings"] == 0 or math.isnan(trend["rate"]):
         return 0.0
-    fixed, by_rate = variances_ahead(trend, law, ahead_km)
+    fixed, by_wear = variances_ahead(trend, law, ahead_km)
     at_no_rate = wear_ahead(trend, law, 0.0, ahead_km) - limit
     total = weights = 0.0
     for point in range(GRID):
         weight, rate = trend["weights"][point], trend["rates"][point]
         if weight > _NEGLIGIBLE:
-            excess = at_no_rate + rate * (trend["tilt"] + ahead_km)
-            variance = fixed + by_rate * rate * rate
+            added = added_wear(trend, rate, ahead_km)
+            excess = at_no_rate + rate * trend["tilt"] + added
+            variance = fixed + by_wear * added * added
             weights += weight
             if excess * excess < 16 * variance:
                 total += weight * math.erfc(-excess / math.sqrt(2 * variance)) / 2

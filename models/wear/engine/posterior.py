@@ -7,7 +7,6 @@ from models.wear.engine.layout import GRID, NONE, USED, VALUES, Line, Span
 from models.wear.engine.line import WANDER_PER_KM, advance, run_in_left
 
 # The prior is lognormal, but a few wheels may be nothing like their fleet.
-_UNLIKE_SHARE = 0.04
 _UNLIKE_WIDTH = 3
 # The most that size, side and tread together change the log of the expected rate.
 _LARGEST_EFFECT = 1.5
@@ -20,6 +19,10 @@ def note_line(trend: Row, line: Line, span: Span, law: Row, km: float) -> None:
     now = advance(line, law, km)
     trend["run_in_left"] = run_in_left(span, law, km)
     trend["wear"], trend["rate"] = now.wear - trend["run_in_left"], now.rate
+    # Where thick flanges wear faster, a wheel slows as it wears. No credit is taken for slowing
+    # below the fleet's rate, which history could show merely because fast wheels are taken out.
+    slowing = -law["sign"] * law["size_effect"]
+    trend["slowing"], trend["slowest_rate"] = slowing if slowing > 1e-6 else 0.0, law["rate_per_km"]
     trend["tilt"] = now.covariance / now.var_rate
     trend["var_0"] = max(now.var_wear - trend["tilt"] * now.covariance, 0.0)
     trend["var_1"], trend["var_2"] = law["wander_mm"] ** 2 / WANDER_PER_KM, 0.0
@@ -34,6 +37,7 @@ def weigh(span: Span, laws: Table, trends: Table, column: int) -> None:
     if partner == NONE or trends[partner]["readings"] == 0:
         _fill_grid(
             trends[column],
+            laws[column],
             _expected_log_rate(span, laws, trends, column),
             laws[column]["rate_spread"],
         )
@@ -45,14 +49,14 @@ def weigh(span: Span, laws: Table, trends: Table, column: int) -> None:
     spread, correlation = law["rate_spread"], law["side_correlation"]
     mean = _expected_log_rate(span, laws, trends, column)
     other_mean = _expected_log_rate(span, laws, trends, partner)
-    _fill_grid(one, mean, spread)
-    _fill_grid(other, other_mean, spread)
+    _fill_grid(one, law, mean, spread)
+    _fill_grid(other, law, other_mean, spread)
     mean += correlation * other["log_shift"]
     other_mean += correlation * one["log_shift"]
     apart = spread**2 * (1 - correlation**2)
     other_spread = math.sqrt(apart + correlation**2 * min(one["log_var"], spread**2))
-    _fill_grid(one, mean, math.sqrt(apart + correlation**2 * min(other["log_var"], spread**2)))
-    _fill_grid(other, other_mean, other_spread)
+    _fill_grid(one, law, mean, math.sqrt(apart + correlation**2 * min(other["log_var"], spread**2)))
+    _fill_grid(other, law, other_mean, other_spread)
     _summarise(one)
     _summarise(other)
 
@@ -78,7 +82,7 @@ def _recent_mean(span: Span, column: int) -> float:
     return total / count if count else math.nan
 
 
-def _fill_grid(trend: Row, log_mean: float, spread: float) -> None:
+def _fill_grid(trend: Row, law: Row, log_mean: float, spread: float) -> None:
     """Rates evenly spaced in their logarithm, over all that the prior and the readings allow."""
     own, own_sd = trend["own_rate"], math.sqrt(trend["own_var"])
     highest = max(own, 0.0) + 4 * own_sd
@@ -93,7 +97,9 @@ def _fill_grid(trend: Row, log_mean: float, spread: float) -> None:
     for point in range(GRID):
         wide = math.exp(-((shift / spread / _UNLIKE_WIDTH) ** 2) / 2)
         prior = (
-            wide ** (_UNLIKE_WIDTH * _UNLIKE_WIDTH) + _UNLIKE_SHARE / _UNLIKE_WIDTH * wide + 1e-12
+            wide ** (_UNLIKE_WIDTH * _UNLIKE_WIDTH)
+            + law["unlike_share"] / _UNLIKE_WIDTH * wide
+            + 1e-12
         )
         weight = prior * math.exp(((nearest - own) ** 2 - (rate - own) ** 2) / trend["own_var"] / 2)
         trend["rates"][point], trend["weights"][point] = rate, weight

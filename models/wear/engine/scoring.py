@@ -4,7 +4,7 @@ import math
 
 from models.records import Table, record
 from models.wear.engine.layout import GRID, KM, NONE, Span
-from models.wear.engine.life import band_ahead, variances_ahead, wear_ahead
+from models.wear.engine.life import added_wear, band_ahead, variances_ahead, wear_ahead
 from models.wear.engine.line import follow, reading_density
 from models.wear.engine.posterior import note_line, weigh
 
@@ -44,12 +44,13 @@ def score(
             target = law["sign"] * case["targets"][column]
             if math.isnan(target) or trend["readings"] == 0:
                 continue
-            fixed, by_rate = variances_ahead(trend, law, ahead_km)
+            fixed, by_wear = variances_ahead(trend, law, ahead_km)
             at_no_rate, density = wear_ahead(trend, law, 0.0, ahead_km), 0.0
             for point in range(GRID):
                 rate, weight = trend["rates"][point], trend["weights"][point]
-                residual = target - at_no_rate - rate * (trend["tilt"] + ahead_km)
-                variance = fixed + by_rate * rate * rate
+                added = added_wear(trend, rate, ahead_km)
+                residual = target - at_no_rate - rate * trend["tilt"] - added
+                variance = fixed + by_wear * added * added
                 density += (
                     weight
                     * reading_density(residual, variance, law["noise_mm"], law["outlier_share"])[0]

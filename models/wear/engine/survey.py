@@ -118,7 +118,7 @@ def _bend(span: Span, laws: Table, km: float, trends: Table, surprises: Table) -
         if knot != NONE:
             line, _, trend["earlier_rate"] = follow(span, column, law, knot, own)
             note_line(trend, line, span, law, km)
-            trend["knot"] = knot
+            trend["knot"], trend["slowing"] = knot, 0.0
             if law["step_mm"] > 0:
                 total_odds += odds
                 # A knot at the first reading is a wheel that has always worn fast.

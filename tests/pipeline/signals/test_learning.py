@@ -55,7 +55,7 @@ def test_a_compressor_that_no_longer_rests_is_noticed():
 
 
 def test_a_developing_fault_is_not_learnt_until_the_part_is_replaced():
-    values = 50 + noise(6000) + np.clip((np.arange(6000) - 1000) / 200, 0, 8)
+    values = 50 + noise(6000) + np.clip((np.arange(6000) - 1000) / 400, 0, 8)
     messages = frames(pump_c=values)
     feed = fed(messages[:5000])
     assert kinds(feed) == [("signal_departure", "warning")]
