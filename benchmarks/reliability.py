@@ -1,6 +1,6 @@
 """How often the fleet report's 90% intervals hold the truth of synthetic fleets."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from statistics import mean
 
 from benchmarks.targets import report, run_parts
@@ -20,7 +20,7 @@ def holds(estimate: Estimate | None, truth: float) -> bool:
 
 def coverage() -> None:
     held, shares, (damper,) = defaultdict(list), StatusPlan().shares(), FailurePlan().parts
-    settings, false_alerts = Settings(), 0
+    settings, false_alerts = Settings(), Counter[str]()
     for seed in range(FLEETS):
         replay = Replay(settings)
         for payload in generate(FleetPlan(seed, 40, days=730, wheels=None, bearings=None)).payloads:
@@ -36,10 +36,13 @@ def coverage() -> None:
         (chain,) = fleet.availability
         held["availability"].append(holds(chain.availability, shares["working"] + shares["idle"]))
         held["readiness"].append(holds(chain.readiness, shares["working"]))
-        false_alerts += sum(a.sequence == 0 and a.component != damper.component for a in alerts)
+        # The dampers do wear out, so a rise in their failures is no false alarm.
+        false_alerts.update(
+            a.kind for a in alerts if a.sequence == 0 and a.component != damper.component
+        )
     for name, each in held.items():
         report(name, mean(each), least=0.85, most=0.95)
-    print(f"  false alerts in {2 * FLEETS} fleet-years: {false_alerts}")
+    print(f"  false alerts in {2 * FLEETS} fleet-years: {dict(false_alerts)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Onboard alerts, with default settings: on a labelled rig, a real compressor and healthy fleets."""
+"""Onboard alerts, with default settings: a labelled rig, a real compressor, healthy fleets."""
 
 import csv
 import json

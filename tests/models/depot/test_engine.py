@@ -20,7 +20,12 @@ def means(result):
 
 def metro(**changes):
     level = Level(name="M1", interval_km=7000, duration_h=10, tolerance=0)
-    usual = {"service": DailyMileage(700), "shop": Shop(pits=1), "levels": (level,), "trains": 1}
+    usual = {
+        "service": DailyMileage(daily_km=700),
+        "shop": Shop(pits=1),
+        "levels": (level,),
+        "trains": 1,
+    }
     return Scenario(days=700, **usual | changes)
 
 
@@ -42,7 +47,11 @@ def test_the_queue_agrees_with_erlang_c():
     """So many trains that those in the shop hardly thin the arrivals: 1 an hour, on 3 pits."""
     failures = Failures(name="A", per_million_km=10, repair_h=2, law="exponential")
     scenario = metro(
-        service=DailyMileage(600), shop=Shop(pits=3), levels=(), failures=(failures,), trains=4000
+        service=DailyMileage(daily_km=600),
+        shop=Shop(pits=3),
+        levels=(),
+        failures=(failures,),
+        trains=4000,
     )
     found = means(simulate(scenario, 30))
     waiting = 2**3 / 6 * 3 / (3 - 2)
@@ -51,11 +60,14 @@ def test_the_queue_agrees_with_erlang_c():
     assert found["mean_wait_h"] == pytest.approx(erlang_c * 2 / (3 - 2), rel=0.04)
 
 
-@pytest.mark.parametrize(("name", "pits"), [("hsr-3y", 6), ("hsr-3y", 3), ("hsr-5y", 8)])
-def test_without_failures_the_engine_equals_simpy(name, pits):
+@pytest.mark.parametrize(
+    ("name", "pits", "tolerance"), [("hsr-3y", 6, 0.005), ("hsr-5y", 8, 0.005), ("hsr-3y", 3, 0.02)]
+)
+def test_without_failures_the_engine_equals_simpy(name, pits, tolerance):
+    """The rules leave open who is first of two trains that come at once, which shows in queues."""
     scenario = replace(built_in(name, pits=pits), failures=())
     ours, theirs = means(simulate(scenario, 1)), SimpyDepot(scenario, 0).run()
-    assert {key: ours[key] for key in theirs} == pytest.approx(theirs, rel=0.005)
+    assert {key: ours[key] for key in theirs} == pytest.approx(theirs, rel=tolerance)
 
 
 def test_with_failures_the_engine_agrees_with_simpy():
@@ -82,16 +94,14 @@ def test_a_seed_reproduces_whatever_the_threads_or_the_engine(monkeypatch):
     [
         ({}, 67, 10),
         ({"levels": (Level(name="M1", interval_days=29.5, duration_h=8, lathe_h=4),)}, 23, 12),
-        # In at midnight, worked on from 8 to 16 and from 8 to 10; then out until 10 days later.
-        ({"shop": Shop(pits=1, opening_hours=(8, 16))}, 63, (34 + 26 * 62) / 63),
+        # It first comes in at midnight, and from then on at closing time.
+        ({"shop": Shop(pits=1, opening_hours=(6, 16))}, 63, (16 + 24 * 62) / 63),
     ],
 )
 def test_a_lone_trains_visits_by_hand(changes, visits, hours_each):
     found = means(simulate(metro(**changes), 1))
     assert found["visits"] == visits
-    assert (1 - found["availability"]) * 700 * 24 / visits == pytest.approx(
-        hours_each, rel=0.3 if "shop" in changes else 1e-6
-    )
+    assert (1 - found["availability"]) * 700 * 24 / visits == pytest.approx(hours_each)
 
 
 def test_diagnostics_prevents_its_share_and_a_missing_spare_costs_time():
@@ -114,7 +124,7 @@ def test_a_fixed_fleet_misses_departures():
         (lambda: Shop(pits=0), "pits must be above 0"),
         (lambda: Level(name="L", interval_km=-5, duration_h=1), "interval_km must be above 0"),
         (lambda: simulate(metro(trains=30)), "more work than capacity.*raise pits"),
-        (lambda: simulate(built_in("hsr-5y", heavy_limit=1)), "raise heavy_limit"),
+        (lambda: simulate(built_in("hsr-5y", heavy_limit=1, train_pairs=90)), "raise heavy_limit"),
     ],
 )
 def test_an_impossible_scenario_names_its_cause(make, cause):

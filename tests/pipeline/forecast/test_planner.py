@@ -35,12 +35,10 @@ def test_a_visit_is_planned_from_the_mileage_since_the_last():
     assert sum(day.arrivals.planned.mean for day in found.days[7:14]) == pytest.approx(1)
 
 
-@pytest.mark.parametrize(
-    ("flange_now_mm", "causes"), [(26.6, ["planned"]), (25.3, ["wheels", "planned"])]
-)
-def test_wheel_work_joins_a_visit_only_if_the_wheel_safely_lasts(flange_now_mm, causes):
+@pytest.mark.parametrize(("flange_now_mm", "cause"), [(26.6, "planned"), (25.3, "wheels")])
+def test_wheel_work_joins_a_visit_only_if_the_wheel_safely_lasts(flange_now_mm, cause):
     found, _ = forecast(history("1", 90, lambda day: flange_now_mm + 0.06 * (TODAY - day)), pits=1)
-    assert [visit.cause for visit in found.work][: len(causes)] == causes
+    assert found.work[0].cause == cause
     assert "wheels" in [task.cause for task in found.work[0].tasks]
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from msgspec import msgpack
 
 from connectors.messages.inputs import WHEEL_PARAMETERS
 from connectors.messages.rejected import Refused
@@ -137,12 +138,9 @@ def test_a_wheelsets_state_stays_under_4_kb():
     feed = Feed("wheels", {"wheels": {"preset": "tsi"}})
     for day in range(0, 6000, 3):
         left, right = ({p: x + rng.normal(0, 0.1) for p, x in sizes.items()} for _ in range(2))
-        for axle in (1, 2):
-            serial = f"{axle}-{day // 900}"
-            feed.send(
-                wheel(
-                    day=day, axle=axle, left=left, right=right, back_to_back_mm=1360, serial=serial
-                )
-            )
+        fields = {"back_to_back_mm": 1360, "serial": f"{day // 900}"}
+        feed.send(wheel(day=day, left=left, right=right, **fields))
         feed.checkpoint()
-        assert len(feed.table["0291"]) <= 2 * 4096
+        whole = feed.table["0291"]
+        wheelset = len(msgpack.encode(msgpack.decode(whole[1:])["state"]))
+        assert wheelset <= 4096 and len(whole) - wheelset <= 2048
