@@ -1,0 +1,46 @@
+"""Calibration and backtests, on a synthetic fleet whose laws are known."""
+
+import tomllib
+from datetime import UTC, timedelta
+
+import pytest
+
+from connectors.messages.decoding import decode
+from connectors.synthetic.fleet import generate
+from connectors.synthetic.plan import FleetPlan, WheelPlan
+from pipeline.learning.calibrated_config import with_laws
+from pipeline.learning.calibration import calibrate
+from pipeline.learning.wheel_backtest import backtest_wheels
+from pipeline.settings import Settings
+
+WHEELS = WheelPlan(interval_days=28, flange_rate_per_km=6e-6, flange_noise_mm=0.15)
+CONFIG = "# Ours.\n[wheels]\nwindow = 10\n"
+
+
+def history(seed):
+    quiet = dict.fromkeys(("bearings", "failures", "visits", "status"))
+    plan = FleetPlan(seed, vehicles=20, wheels=WHEELS, **quiet)
+    return [decode(payload, UTC) for payload in generate(plan).payloads]
+
+
+def test_calibration_finds_the_fleets_law_and_forecasts_another_fleet_well():
+    written = with_laws(CONFIG, calibrate(history(1), Settings(), lambda done, total: None))
+    settings = Settings.model_validate(tomllib.loads(written))
+    law = settings.wheels.wear["flange_thickness_mm"]
+    assert written.startswith(CONFIG)
+    assert (law.rate_per_km, law.noise_mm) == pytest.approx((6e-6, 0.15), rel=0.25)
+    _, flange = backtest_wheels(history(2), settings).overall
+    assert min(flange.mean_absolute_error, key=flange.mean_absolute_error.get) == "railwatch"
+    assert 0.85 < flange.coverage < 0.95
+
+
+def test_a_backtest_does_not_look_ahead():
+    messages = history(3)
+    origin = messages[0].time + timedelta(days=200)
+    before = backtest_wheels(messages, Settings(), origin).overall[1]
+    for message in messages:
+        if message.time > origin and message.type == "wheel_measurement":
+            message.left["flange_thickness_mm"] -= 1
+    after = backtest_wheels(messages, Settings(), origin).overall[1]
+    assert after.mean_width == before.mean_width
+    assert after.coverage < before.coverage - 0.3
