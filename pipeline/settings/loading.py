@@ -1,6 +1,5 @@
 """Settings from a TOML file, the environment and flags."""
 
-import codecs
 import difflib
 import os
 import tomllib
@@ -13,6 +12,7 @@ from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from connectors.errors import InputError
+from connectors.files.formats.encoding import detect_encoding
 from pipeline.settings import Settings
 
 ENV_PREFIX = "RAILWATCH_"
@@ -50,12 +50,10 @@ def read_config_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(raw) > MAX_CONFIG_BYTES:
         raise InputError(f"{path}: a config is at most {MAX_CONFIG_BYTES:,} bytes")
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = raw.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
+        text = raw.decode(detect_encoding(raw, str(path), None))
+    except (InputError, UnicodeDecodeError):
+        raise InputError(f"{path}: its encoding is unclear; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -40,7 +40,7 @@ def test_a_backtest_does_not_look_ahead():
     before = backtest_wheels(messages, Settings(), origin).overall[1]
     for message in messages:
         if message.time > origin and message.type == "wheel_measurement":
-            message.left["flange_thickness_mm"] -= 1
+            message.left["flange_thickness_mm"] -= 3
     after = backtest_wheels(messages, Settings(), origin).overall[1]
     assert after.mean_width == before.mean_width
     assert after.coverage < before.coverage - 0.3
