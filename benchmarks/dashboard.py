@@ -44,10 +44,11 @@ def pages() -> None:
             finally:
                 services.kill_all()
             file = folder / "report.html"
+            report_s = appears_s(page, file.as_uri())
             print(
                 f"  {wheelsets:,} wheelsets: the slowest page {first_s:.2f} s on new data, then "
                 f"{slowest_s[-1]:.2f} s; {series:,} series; report.html "
-                f"{file.stat().st_size / 1e6:.1f} MB, opens in {appears_s(page, file.as_uri()):.2f} s"
+                f"{file.stat().st_size / 1e6:.1f} MB, opens in {report_s:.2f} s"
             )
     report("a hundred times the fleet, time over time", slowest_s[1] / slowest_s[0], most=3)
 

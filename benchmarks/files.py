@@ -48,9 +48,8 @@ def refusal() -> None:
             for _ in range(2048):
                 sheet.write(block)
         for path in (archive, workbook):
-            print(
-                f"  {path.name}: refused in {timed('replay', path, '--out', folder, status=2):.1f} s"
-            )
+            took_s = timed("replay", path, "--out", folder, status=2)
+            print(f"  {path.name}: refused in {took_s:.1f} s")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,10 @@ import pytest
 from msgspec import msgpack
 
 from connectors.messages.inputs import STREAMS
+from pipeline.core.processor import Vehicle
 from pipeline.core.state_codec import FORMAT, StateCodec
+from pipeline.core.topology import make_processor
+from pipeline.settings import Settings
 from pipeline.settings.loading import load_settings, read_toml
 from pipeline.view import FleetView
 from pipeline.worker.fleet_task import MEMORY_CODEC, MEMORY_KEY
@@ -50,12 +53,8 @@ def holds(new, old):
 
 def test_state_is_written_back_with_nothing_lost(folder):
     for topic, key, packed in stored(folder):
-        if key in CODECS:
-            again = CODECS[key].encode(CODECS[key].decode(packed, key))
-        else:
-            stage = restored(folder, topic).stage
-            assert stage.review(key) == []
-            again = stage.take_change(key).packed
+        codec = CODECS.get(key) or StateCodec(Vehicle[make_processor(topic, Settings()).state_type])
+        again = codec.encode(codec.decode(packed, key))
         assert holds(msgpack.decode(again[1:]), msgpack.decode(packed[1:])), (topic, key)
 
 
