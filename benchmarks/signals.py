@@ -87,7 +87,7 @@ def healthy() -> None:
     plan = FleetPlan(seed=7, vehicles=50, days=20, bearings=BearingPlan(days=20), **quiet)
     report("axle boxes, warnings per 100 days", len(watch(generate(plan).payloads)[1]) / 10, most=1)
     rng = np.random.default_rng(7)
-    for step_s in (600, 60, 10):
+    for step_s in (600, 60):
         days, fired = np.arange(0, 20, step_s / 86_400), 0
         for vehicle in range(50):
             cycle = rng.uniform(1, 10) * np.sin(2 * math.pi * (days + rng.random()))

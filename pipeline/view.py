@@ -20,9 +20,10 @@ RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
 
 
-def worst_first(alert: Alert) -> tuple[int, float, str]:
-    """A sort key: by severity, then the latest change first."""
-    return -SEVERITY_RANK[alert.severity], -alert.time.timestamp() if alert.time else 0, alert.id
+def worst_first(alert: Alert) -> tuple[int, bool, float, str]:
+    """A sort key: by severity, what was measured before what is forecast, then the latest."""
+    is_forecast, time_s = alert.kind == "wheel_life", alert.time.timestamp() if alert.time else 0
+    return -SEVERITY_RANK[alert.severity], is_forecast, -time_s, alert.id
 
 
 def shortest_first(life: WheelsetLife) -> tuple[float, float, str, int]:

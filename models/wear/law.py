@@ -11,7 +11,7 @@ class WearLaw:
     direction: Literal["falls", "grows"] = "falls"
     rate_per_km: float = 1e-5
     rate_spread: float = 0.8
-    unlike_share: float = 0.04
+    unlike_share: float = 0.01
     rate_drift: float = 0.1
     side_correlation: float = 0.6
     noise_mm: float = 0.3

@@ -28,4 +28,9 @@ def replay(
         inputs = read_inputs(files, settings.files, settings.zone, progress)
         view = replay_into(inputs, settings, out)
     print_summary(view)
+    if len(view.wheelsets) > 1 and settings.wheels.method == "pooled" and not settings.wheels.wear:
+        results.print(
+            "\nThese lives rest on default wear rates. `railwatch calibrate` fits your fleet's "
+            "own, for truer intervals and fewer needless alerts."
+        )
     results.print(f"\nResults are in {out}: open {out / 'report.html'}", soft_wrap=True)

@@ -66,7 +66,13 @@ def jobs_of(
         p05, p50, p95 = (
             NEVER if km is None else max(km - run_km, 0) for _, km in life.remaining_km
         )
-        if axle not in by_part and p05 <= _HORIZONS_AHEAD * forecast.horizon_days * daily_km:
+        if p50 and axle in by_part and by_part[axle].kind == LIMIT:
+            # The trend doubts the reading. The work list has it now, but a lathe may not be needed.
+            task = Task(
+                cause="wheels", vehicle=car.vehicle, axle=axle, reason=by_part.pop(axle).summary
+            )
+            yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(0, p50, p95)), task)
+        elif axle not in by_part and p05 <= _HORIZONS_AHEAD * forecast.horizon_days * daily_km:
             task = Task(
                 cause="wheels", vehicle=car.vehicle, axle=axle, reason=_wheel_work(life, p05)
             )

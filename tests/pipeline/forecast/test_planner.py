@@ -42,6 +42,12 @@ def test_wheel_work_joins_a_visit_only_if_the_wheel_safely_lasts(flange_now_mm, 
     assert "wheels" in [task.cause for task in found.work[0].tasks]
 
 
+def test_a_doubted_reading_past_a_limit_is_called_in_but_seldom_turned():
+    found, _ = forecast(history("1", 90, lambda day: 24 if day == TODAY else 31 - day / 50), pits=1)
+    assert (found.work[0].day, found.work[0].overdue) == (0, True)
+    assert found.days[0].arrivals.wheels.mean < 0.2
+
+
 def test_an_open_pre_failure_alert_is_work():
     found, _ = forecast([*history("1"), frame("1", TODAY * 1440, rise_k=120)], pits=1)
     assert (found.work[0].day, found.work[0].cause) == (0, "predicted")
