@@ -84,7 +84,7 @@ def main() -> None:
 
         for part in options.only or parts:
             if part in STREAMS:
-                speed(new_rig, folder, part, int(400_000 * options.size))
+                speed(new_rig, folder, part, int(160_000 * options.size))
             elif part == "growth":
                 growth(new_rig, int(100_000 * options.size))
             else:

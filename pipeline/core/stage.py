@@ -75,15 +75,22 @@ class Stage(Generic[State]):
         self.changed[name] = None
         return list(self._processor.review(vehicle))
 
-    def take_change(self, name: str) -> Change:
-        """The state and compacted records of a vehicle in `changed`."""
+    def take_change(self, name: str, *, described: bool = True) -> Change:
+        """The state and compacted records of a vehicle in `changed`.
+
+        Unless `described`, the records are only removals, and `describe` gives the rest later.
+        """
         del self.changed[name]
         removals = self._retired.pop(name, [])
         vehicle = self._decoded.get(name)
         if vehicle is None:
             return Change(name, None, removals)
-        updates = [*removals, *self._processor.snapshot(vehicle)]
-        return Change(name, self._codec.encode(vehicle), updates)
+        records = self._processor.snapshot(vehicle) if described else ()
+        return Change(name, self._codec.encode(vehicle), [*removals, *records])
+
+    def describe(self, name: str, packed: bytes) -> Iterable[Update]:
+        """The compacted records of a vehicle as it was when packed."""
+        return self._processor.snapshot(self._codec.decode(packed, name))
 
     def trim(self, most_vehicles: int) -> None:
         """Free the decoded copies of the vehicles loaded first, where the table is current."""

@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 _TICK_S = 0.05
 _IDLE_S = 0.15
 _PACKING_SLICE_S = 0.002
+# Packing gets this share of the time that it leaves to inputs.
+_PACKING_SHARE = 0.3
 # A busy partition runs this many times as long as its last checkpoint took to pack.
 _RUN_PER_PACKING = 60
 _RUN_PER_PACKING_WHILE_FORWARDING = 4
@@ -56,8 +58,6 @@ class VehicleTask:
 
         self._checkpointing = asyncio.Lock()
         self._half_stored = False
-        self._to_pack: dict[str, None] = {}
-        self._packed: list[Outgoing] = []
         self._packing_s = 0.0
         self._checkpoint_at = self._input_at = time.monotonic()
         self._caught_up = True
@@ -135,43 +135,42 @@ class VehicleTask:
             self._metrics.checkpoint_duration.observe(self._checkpoint_at - started)
 
     def _apply_message(self, message: Message) -> None:
-        if message.vehicle in self._to_pack:
-            self._pack_vehicle(message.vehicle)  # the checkpoint needs it as it was
         for alert in self._stage.apply(message, self._now_s):
             self._alerts.append(self._shared.alert(alert))
 
     async def _pack(self) -> tuple[int, list[Outgoing]]:
-        """All as of one offset, though inputs keep being applied meanwhile."""
+        """All as of one offset. Inputs go on while the costly records are made from the states."""
         async with self._shared.packing_turn:
-            offset = self._progress.next_offset = self.next_offset
-            records = self._packed = self._router.take_waiting()
-            self._to_pack = dict(self._stage.changed)
-            self._packing_s = 0.0
-            pause_at = _PACKING_SLICE_S
-            for name in list(self._to_pack):
-                if name in self._to_pack:
-                    self._pack_vehicle(name)
-                if self._packing_s > pause_at:
-                    await asyncio.sleep(0)
-                    pause_at = self._packing_s + _PACKING_SLICE_S
-            self._packed = []
-        records.append(self._claim.table.write(PROGRESS_KEY, PROGRESS_CODEC.encode(self._progress)))
+            started = time.perf_counter()
+            table, offset = self._claim.table, self.next_offset
+            self._progress.next_offset = offset
+            records = self._router.take_waiting()
+            changes = [self._stage.take_change(n, described=False) for n in [*self._stage.changed]]
+            records += [table.write(name, packed) for name, packed, _ in changes]
+            records.append(table.write(PROGRESS_KEY, PROGRESS_CODEC.encode(self._progress)))
+            paused_s, pause_at = 0.0, started + _PACKING_SLICE_S
+            for name, packed, removals in changes:
+                updates = [*removals, *(self._stage.describe(name, packed) if packed else ())]
+                records += [self._shared.record(t, k, r and r.encode()) for t, k, r in updates]
+                if time.perf_counter() > pause_at:
+                    pause_s = await self._give_way()
+                    paused_s += pause_s
+                    pause_at = time.perf_counter() + max(_PACKING_SLICE_S, _PACKING_SHARE * pause_s)
+            self._packing_s = time.perf_counter() - started - paused_s
         return offset, records
 
-    def _pack_vehicle(self, name: str) -> None:
+    async def _give_way(self) -> float:
+        """To inputs and alerts, if any are coming. Returns how long that took."""
         started = time.perf_counter()
-        del self._to_pack[name]
-        _, packed, updates = self._stage.take_change(name)
-        self._packed.append(self._claim.table.write(name, packed))
-        for topic, key, record in updates:
-            self._packed.append(
-                self._shared.record(topic, key, record.encode() if record else None)
-            )
-        self._packing_s += time.perf_counter() - started
+        is_busy = self.wants_input and time.monotonic() - self._input_at < _IDLE_S
+        await asyncio.sleep(_PACKING_SLICE_S / _PACKING_SHARE if is_busy else 0)
+        return time.perf_counter() - started
 
     def _is_full(self) -> bool:
-        unpacked = len(self._stage.changed) - len(self._to_pack)
-        return unpacked > self._most_decoded or self._router.waiting_bytes > _MOST_WAITING_BYTES
+        return (
+            len(self._stage.changed) > self._most_decoded
+            or self._router.waiting_bytes > _MOST_WAITING_BYTES
+        )
 
     def _checkpoint_is_due(self) -> bool:
         if self.next_offset == self.stored_offset:
