@@ -151,7 +151,9 @@ class VehicleTask:
             paused_s, pause_at = 0.0, started + _PACKING_SLICE_S
             for name, packed, removals in changes:
                 updates = [*removals, *(self._stage.describe(name, packed) if packed else ())]
-                records += [self._shared.record(t, k, r and r.encode()) for t, k, r in updates]
+                for topic, key, record in updates:
+                    value = record.encode() if record else None
+                    records.append(self._shared.record(topic, key, value))
                 if time.perf_counter() > pause_at:
                     pause_s = await self._give_way()
                     paused_s += pause_s
