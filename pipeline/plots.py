@@ -7,6 +7,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from connectors.errors import InputError
 
@@ -35,6 +36,8 @@ def panels(path: Path, title: str, rows: int, columns: int) -> Iterator[list[Axe
         axes = [figure.add_subplot(rows, columns, n + 1) for n in range(rows * columns)]
         yield axes
         for panel in axes:
+            if panel.get_xlim()[1] >= 1e5:
+                panel.xaxis.set_major_formatter(EngFormatter(sep=""))
             if panel.get_legend_handles_labels()[0]:
                 panel.legend()
         figure.savefig(path, dpi=110)

@@ -161,7 +161,7 @@ def _measure(scenario: Scenario, world: World) -> dict[str, float]:
     return {
         "fleet_required": fleet,
         "in_service_pct": 100 * in_service,
-        "idle_pct": 100 * max(1 - in_service - in_depot, 0),
+        "idle_pct": 100 * max(round(1 - in_service - in_depot, 12), 0),
         "in_repair_pct": 100 * in_depot,
         "availability": 1 - in_depot,
         "pit_occupancy_pct": 100 * days["pit_h"].sum() / (scenario.shop.pits * hours),

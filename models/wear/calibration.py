@@ -21,6 +21,7 @@ _LEAST_TRIPLES = 30
 # Cases of one wheelset share its readings: together they count as this many.
 _CASES_A_WHEELSET = 6
 _MOST_ROUNDS = 25
+_MOST_COVERAGE = 0.96
 # The likelihood alone would trade the median's accuracy for a better fit of the tails.
 _MEDIAN_WEIGHT = 4
 
@@ -44,6 +45,8 @@ class Case(NamedTuple):
     inferred: bool
     target_km: float
     targets: tuple[float, float]
+    renewed: bool = False
+    """Unannounced work came between, so the targets say nothing of wear."""
 
 
 def rough_law(series: Sequence[Series], default: WearLaw) -> WearLaw:
@@ -106,13 +109,16 @@ def refine(
     stops = 1 + np.cumsum([len(case.rows) for case in cases])
     table = np.zeros(len(cases), CASE)
     table["stop"], table["start"] = stops, np.concatenate([[1], stops[:-1]])
-    for name in Case._fields[1:]:
+    for name in Case._fields[1:-1]:
         table[name] = [getattr(case, name) for case in cases]
     longest = 1 + max(len(case.rows) for case in cases)
     use = np.full(longest, layout.USED, np.int64)
     noise_factors = np.array([[n, *[f] * 4] for n, f in sorted({0.0: 1.0, **factors}.items())])
     vary = _variations(law, rows[stops - 1, layout.VALUES :])
-    weight = min(1.0, _CASES_A_WHEELSET * wheelsets / len(cases))
+    fair = np.array([not case.renewed for case in cases])
+    if not fair.any():
+        return law
+    weight = min(1.0, _CASES_A_WHEELSET * wheelsets / int(fair.sum()))
 
     def score(candidate: WearLaw) -> Table:
         columns = [Column(candidate, partner=1 - side, tread=2 + side) for side in (0, 1)]
@@ -121,10 +127,10 @@ def refine(
         compiled_score()(table, rows, use, law_table(columns), noise_factors, trends, spare, scores)
         return scores
 
-    usual_error = float(np.nanmean(np.abs(score(law)[..., 1]))) + law.noise_mm / 10
+    usual_error = float(np.nanmean(np.abs(score(law)[fair, :, 1]))) + law.noise_mm / 10
 
     def cost(moves: Table) -> float:
-        log_densities, errors, _ = score(vary(moves)).T
+        log_densities, errors, _ = score(vary(moves))[fair].T
         misfit = np.nansum(_MEDIAN_WEIGHT * np.abs(errors) / usual_error - log_densities)
         return float(moves @ moves / 2 + weight * misfit)
 
@@ -145,9 +151,10 @@ def refine(
     fitted = vary(best.x)
     if wheelsets < _LEAST_TRIPLES:
         return fitted
-    return replace(
-        fitted, band_factor=float(np.nanquantile(score(fitted)[..., 2], 0.9).clip(0.5, 5))
-    )
+    # The band allows for unannounced work, as far as a little more width can.
+    misses = score(fitted)[..., 2]
+    factor = min(np.nanquantile(misses, 0.9), np.nanquantile(misses[fair], _MOST_COVERAGE))
+    return replace(fitted, band_factor=float(np.clip(factor, 0.5, 5)))
 
 
 # How far each field may plausibly be from the rough law: a standard deviation of its logarithm,

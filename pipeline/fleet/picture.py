@@ -41,10 +41,6 @@ class VehiclePicture:
     scrap_km: Sequence[tuple[float, float | None, float | None]]
 
     @property
-    def odometer_time(self) -> datetime | None:
-        return from_epoch(self.track.times_s[-1]) if self.track else None
-
-    @property
     def watched_km(self) -> float:
         return self.track.km[-1] - self.track.km[0] if self.track else 0.0
 

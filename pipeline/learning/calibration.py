@@ -14,7 +14,14 @@ from models.wear import WearLaw
 from models.wear.calibration import Case, Series, refine, rough_law, source_factors
 from models.wear.engine.layout import KM, NONE, ORIGIN_INFERRED, ORIGIN_KM, STEP, USED, VALUES
 from models.wear.engine.survey import LOOK
-from pipeline.learning.wheel_history import Moment, WheelsetHistory, gather, moments, spread_origins
+from pipeline.learning.wheel_history import (
+    Moment,
+    WheelsetHistory,
+    gather,
+    mark_profiles,
+    moments,
+    spread_origins,
+)
 from pipeline.settings import Settings
 from pipeline.settings.wheels import WearSettings
 from pipeline.wheels.processor import WheelProcessor
@@ -51,6 +58,7 @@ def calibrate(
     histories = gather(messages, processor)
     by_class = defaultdict(list)
     for history in histories:
+        mark_profiles(history, processor)
         by_class[history.vehicle_class].append(history)
     groups: dict[str | None, list[WheelsetHistory]] = {None: histories}
     if len(by_class) > 1:
@@ -101,7 +109,7 @@ def _series(group: list[WheelsetHistory]) -> tuple[dict[str, list[Series]], dict
     """By parameter: every wheel's runs, and the number of wheelsets that have any."""
     series, wheelsets = defaultdict(list), defaultdict(set)
     for number, history in enumerate(group):
-        for run in history.runs:
+        for run in history.profiles():
             for column in dict.fromkeys(
                 name for reading in run for name in reading.values if name[1]
             ):
@@ -137,4 +145,5 @@ def _cases(
         picked = [*range(VALUES), *(-1 if n == NONE else VALUES + n for n in own + treads)]
         left, right = (target.values.get((parameter, side), np.nan) for side in _SIDES)  # type: ignore[arg-type]
         if max(own) != NONE and not (np.isnan(left) and np.isnan(right)):
-            yield parameter, Case(padded[:, picked], *origin, target.km, (left, right))
+            renewed = target.profile != run[place].profile
+            yield parameter, Case(padded[:, picked], *origin, target.km, (left, right), renewed)

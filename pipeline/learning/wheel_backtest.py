@@ -19,6 +19,7 @@ from pipeline.learning.wheel_history import (
     Reading,
     WheelsetHistory,
     gather,
+    mark_profiles,
     moments,
     spread_origins,
 )
@@ -75,7 +76,10 @@ def backtest_wheels(
     least_km: float = 0,
     progress: Callable[[float, float], None] = lambda done, total: None,
 ) -> WheelBacktest:
-    """With `origin`, one forecast a wheel: of its last reading, from those up to that time."""
+    """With `origin`, one forecast a wheel: of its last reading, from those up to that time.
+
+    Without it, readings after an unannounced turning or change are no target of earlier forecasts.
+    """
     processor = WheelProcessor(settings)
     histories = gather(messages, processor)
     origins = (
@@ -85,6 +89,8 @@ def backtest_wheels(
     lives: dict[float, list[tuple[float, ...]]] = defaultdict(list)
     for done, history in enumerate(histories):
         progress(done, len(histories))
+        if not origin:
+            mark_profiles(history, processor)
         ends = {} if origin else _known_lives(history, processor)
         wanted = {reading for run in history.runs for reading in run if reading in origins}
         for moment in moments(history, processor, wanted | ends.keys()):
@@ -124,8 +130,9 @@ def _fixed_origins(histories: list[WheelsetHistory], origin: datetime) -> set[Re
 
 def _targets(moment: Moment, least_km: float, *, last_only: bool) -> list[Reading]:
     """The middle one of the later readings in each range of horizons."""
-    km = moment.run[moment.place].km
-    later = [r for r in moment.run[moment.place + 1 :] if r.km - km >= least_km]
+    now, *after = moment.run[moment.place :]
+    km = now.km
+    later = [r for r in after if r.km - km >= least_km and r.profile == now.profile]
     if last_only:
         return later[-1:]
     edges = [bisect_left(later, km + edge, key=lambda r: r.km) for edge in HORIZONS_KM]
@@ -160,7 +167,7 @@ def _known_lives(
 ) -> dict[Reading, list[tuple[ColumnName, float, float]]]:
     """By origin: a wheel that passed its limit for good, the share of the way, the km left."""
     rules, ends = processor.rulebook(history.vehicle_class), defaultdict(list)
-    for run in history.runs:
+    for run in history.profiles():
         for name in run[0].values:
             limit, own = rules.worn_limit(name[0]), [r for r in run if name in r.values]
             if limit is None:

@@ -4,10 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from connectors.messages.inputs import Message, WheelMeasurement, WheelsetEvent
 from connectors.messages.rejected import Refused
+from models.wear.engine.layout import TIME
+from models.wear.engine.survey import LOOK
 from pipeline.core.episodes import Episodes
 from pipeline.core.processor import Vehicle
 from pipeline.history.odometer import JITTER_KM
@@ -26,6 +29,8 @@ class Reading:
     source: str | None
     values: dict[ColumnName, float]
     last_message: int
+    profile: int = 0
+    """Counts the unannounced turnings and changes before it, as `mark_profiles` finds them."""
 
 
 @dataclass
@@ -34,6 +39,10 @@ class WheelsetHistory:
     messages: list[WheelMeasurement | WheelsetEvent]
     runs: list[list[Reading]] = field(default_factory=lambda: [[]])
     """Readings, split where work was announced, the serial changed or the odometer fell."""
+
+    def profiles(self) -> list[list[Reading]]:
+        """The runs, split further at unannounced work."""
+        return [list(part) for run in self.runs for _, part in groupby(run, lambda r: r.profile)]
 
 
 class Moment(NamedTuple):
@@ -79,6 +88,23 @@ def moments(
             wheelset = vehicle.state.axles[message.axle]
             layout = processor.rulebook(history.vehicle_class).layout(wheelset)
             yield Moment(*places[number], wheelset, layout)
+
+
+def mark_profiles(history: WheelsetHistory, processor: WheelProcessor) -> None:
+    """With hindsight. No forecast uses this: it says which later readings are fair targets."""
+    readings = [reading for run in history.runs for reading in run]
+    steps_s, suspected_s = set(), None
+    for run, place, wheelset, layout in moments(history, processor, set(readings)):
+        steps_s |= {time_s for time_s, _, cause in wheelset.renewals if cause == "step"}
+        earlier_s, suspected_s = suspected_s, None
+        if wheelset.changing:
+            start = layout.surveyor.survey(wheelset.window, LOOK).start
+            suspected_s = float(wheelset.window.rows()[start, TIME])
+            # A second reading bears it out, or none is left to contradict it.
+            if suspected_s == earlier_s or place == len(run) - 1:
+                steps_s.add(suspected_s)
+    for reading in readings:
+        reading.profile = sum(time_s <= reading.time_s for time_s in steps_s)
 
 
 def spread_origins(histories: list[WheelsetHistory], most: int) -> set[Reading]:

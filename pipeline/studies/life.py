@@ -166,4 +166,4 @@ def _misfit(law: LifeLaw, lives: Lives) -> tuple[float, float]:
 
 def _with_interval(fit: dict[str, Any], key: str, gap: str) -> str:
     low, high = fit.get("intervals", {}).get(key, (None, None))
-    return figure(fit[key], 4) + (f"{gap}({figure(low)} to {figure(high)})" if high else "")
+    return figure(fit[key], 4) + (f"{gap}({figure(low, 4)} to {figure(high, 4)})" if high else "")
