@@ -86,11 +86,14 @@ async def _close(client: Any) -> None:
 
 
 async def _stop_in_time(client: Any) -> None:
-    """A producer's stop waits for its unsent records, which a dead broker never takes."""
+    """A producer's stop waits for its unsent records, which a dead broker never takes.
+
+    A consumer's stop cancels a fetch that is backing off, and lets that cancellation escape.
+    """
     stop = getattr(client, "stop", None) or client.close
     try:
         await asyncio.wait_for(stop(), _CLOSE_TIMEOUT_S)
-    except BROKER_TROUBLE:
+    except (asyncio.CancelledError, *BROKER_TROUBLE):
         if sender := getattr(getattr(client, "_sender", None), "sender_task", None):
             sender.cancel()
         with suppress(*BROKER_TROUBLE):
