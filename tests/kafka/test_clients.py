@@ -8,6 +8,7 @@ async def test_closing_a_consumer_whose_fetch_is_backing_off_does_not_cancel_its
 
     async def use():
         async with open_consumer(kafka) as consumer:
+            await asyncio.sleep(0.1)  # the fetcher clears its tasks when it starts
             consumer._fetcher._pending_tasks.add(asyncio.create_task(asyncio.sleep(60)))
 
     user = asyncio.create_task(use())

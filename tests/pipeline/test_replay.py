@@ -45,4 +45,4 @@ def test_a_failed_replay_leaves_earlier_results(tmp_path):
     assert "no usable message" in railwatch("replay", source, "--out", out, status=2).stderr
     assert "missing.csv" in railwatch("replay", "missing.csv", "--out", out, status=2).stderr
     assert read_jsonl(earlier) == [{"earlier": True}]
-    assert sorted(path.name for path in out.iterdir()) == ["rejected.jsonl", earlier.name]
+    assert sorted(path.name for path in out.iterdir()) == [earlier.name]
