@@ -102,7 +102,9 @@ class Usage:
         if len(times) > MAX_READINGS:
             self._thin()
         replaceable = self._is_replaceable(len(self.times_s) - 1)
-        self.replaceable_until_s = week_start_s(week_of(self.times_s[-1]) + 1) if replaceable else 0
+        self.replaceable_until_s = (
+            week_start_s(week_of(self.times_s[-1]) + 1) if replaceable else 0.0
+        )
 
     def _adds_nothing(self, at: int, time_s: int, km: float) -> bool:
         """A repeat, or a late reading from a week that already has a later one."""
