@@ -12,7 +12,8 @@ from connectors.kafka.consuming import open_consumer, partitions_of, read_to_end
 from connectors.kafka.inspector import open_inspector
 from pipeline.replay import Replay
 
-WHOLE_FLEET_KINDS = {"depot_congestion", "timetable_at_risk"}
+# These judge the fleet as it stands, which replay sees only once; see the guarantee's limits.
+MOMENTARY_KINDS = {"depot_congestion", "timetable_at_risk", "part_risk"}
 
 
 def as_payloads(messages):
@@ -72,8 +73,8 @@ def _by_key(records):
 
 
 def _changes(alerts):
-    """Those that vehicles' own agents raise, once each."""
-    return {json.dumps(a, sort_keys=True) for a in alerts if a["kind"] not in WHOLE_FLEET_KINDS}
+    """Once each."""
+    return {json.dumps(a, sort_keys=True) for a in alerts if a["kind"] not in MOMENTARY_KINDS}
 
 
 async def assert_live_equals(kafka, replay):
