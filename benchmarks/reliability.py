@@ -42,7 +42,7 @@ def coverage() -> None:
         )
     for name, each in held.items():
         report(name, mean(each), least=0.85, most=0.95)
-    print(f"  false alerts in {2 * FLEETS} fleet-years: {dict(false_alerts)}")
+    print(f"  alerts on healthy fleets, in {2 * FLEETS} fleet-years: {dict(false_alerts)}")
 
 
 if __name__ == "__main__":

@@ -170,6 +170,7 @@ _VARIED = {
     "run_in_km": 0.5,
     "unturned_factor": 0.4,
     "side_correlation": 0.7,
+    "slowing_per_mm": 0.5,
     "size_effect": 0.3,
     "side_effect": 0.2,
     "unturned_above_mm": 0.3,
@@ -184,6 +185,7 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
     sizes, treads, gaps = (a[~np.isnan(a)] for a in (sizes, treads, np.diff(sizes)))
     has_treads = len(treads) > 0 and bool(treads.std() > 0)
     units = {
+        "slowing_per_mm": 1 / (sizes.std() + law.noise_mm),
         "size_effect": 1 / (sizes.std() + law.noise_mm),
         "side_effect": 1 / (gaps.std() + law.noise_mm) if len(gaps) else 0,
         "unturned_above_mm": treads.std() if has_treads else 0,
@@ -194,6 +196,7 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
         law,
         usual_mm=float(np.median(sizes)),
         unturned_above_mm=float(np.quantile(treads, 0.7)) if has_treads else 0,
+        slowing_per_mm=0,
         size_effect=0,
         side_effect=0,
         unturned_factor=1,
@@ -211,7 +214,7 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
                 values[name] = float(here + scale * move * units[name])
             else:
                 values[name] = here * math.exp(scale * move)
-        for name in ("run_in_mm", "run_in_after_step_mm"):
+        for name in ("slowing_per_mm", "run_in_mm", "run_in_after_step_mm"):
             values[name] = max(values[name], 0)
         for name in ("outlier_share", "unlike_share"):
             values[name] = min(values[name], 0.5)

@@ -13,6 +13,7 @@ class WearLaw:
     rate_spread: float = 0.8
     unlike_share: float = 0.01
     rate_drift: float = 0.1
+    slowing_per_mm: float = 0.0
     side_correlation: float = 0.6
     noise_mm: float = 0.3
     outlier_share: float = 0.05

@@ -55,6 +55,8 @@ class WearSettings(Options):
     """Of wheels with three times that spread."""
     rate_drift: float | None = Field(None, ge=0, le=100)
     """How much a wheel's rate changes in 100,000 km, as a share of it."""
+    slowing_per_mm: float | None = Field(None, ge=0, le=1e6)
+    """The share by which a rate over three times the fleet's falls with each mm of wear."""
     side_correlation: float | None = Field(None, ge=0, le=0.98)
     """Between the logarithms of the rates of an axle's two wheels."""
     noise_mm: _Positive | None = None

@@ -27,7 +27,7 @@ Z_95 = 1.6448536269514722
 LAW = record(
     "sign noise_mm outlier_share wander_mm rate_per_km rate_spread rate_drift side_correlation "
     "unlike_share usual_mm size_effect side_effect unturned_above_mm unturned_factor run_in_mm "
-    "run_in_after_step_mm run_in_km step_mm limit band_at band_limit",
+    "slowing_per_mm run_in_after_step_mm run_in_km step_mm limit band_at band_limit",
     "partner tread band",
 )
 # `t_95` is Student's quantile by degrees of freedom.

@@ -10,6 +10,9 @@ from models.wear.engine.line import WANDER_PER_KM, advance, run_in_left
 _UNLIKE_WIDTH = 3
 # The most that size, side and tread together change the log of the expected rate.
 _LARGEST_EFFECT = 1.5
+# Any history shows some slowing, merely because fast wheels are taken out first. So credit is taken
+# only for the slowing of rates above this multiple of the fleet's.
+_SLOWING_DOWN_TO_RATES = 3.0
 _UNTURNED_BLUR_MM = 1.0
 _TREAD_READINGS = 4
 
@@ -19,10 +22,8 @@ def note_line(trend: Row, line: Line, span: Span, law: Row, km: float) -> None:
     now = advance(line, law, km)
     trend["run_in_left"] = run_in_left(span, law, km)
     trend["wear"], trend["rate"] = now.wear - trend["run_in_left"], now.rate
-    # Where thick flanges wear faster, a wheel slows as it wears. No credit is taken for slowing
-    # below the fleet's rate, which history could show merely because fast wheels are taken out.
-    slowing = -law["sign"] * law["size_effect"]
-    trend["slowing"], trend["slowest_rate"] = slowing if slowing > 1e-6 else 0.0, law["rate_per_km"]
+    trend["slowest_rate"] = _SLOWING_DOWN_TO_RATES * law["rate_per_km"]
+    trend["slowing"] = law["slowing_per_mm"] if law["slowing_per_mm"] > 1e-6 else 0.0
     trend["tilt"] = now.covariance / now.var_rate
     trend["var_0"] = max(now.var_wear - trend["tilt"] * now.covariance, 0.0)
     trend["var_1"], trend["var_2"] = law["wander_mm"] ** 2 / WANDER_PER_KM, 0.0
