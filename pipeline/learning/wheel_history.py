@@ -93,7 +93,8 @@ def moments(
 def mark_profiles(history: WheelsetHistory, processor: WheelProcessor) -> None:
     """With hindsight. No forecast uses this: it says which later readings are fair targets."""
     readings = [reading for run in history.runs for reading in run]
-    steps_s, suspected_s = set(), None
+    steps_s: set[float] = set()
+    suspected_s: float | None = None
     for run, place, wheelset, layout in moments(history, processor, set(readings)):
         steps_s |= {time_s for time_s, _, cause in wheelset.renewals if cause == "step"}
         earlier_s, suspected_s = suspected_s, None

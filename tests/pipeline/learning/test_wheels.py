@@ -3,6 +3,7 @@
 import math
 import tomllib
 from datetime import UTC, timedelta
+from statistics import median
 
 import pytest
 
@@ -13,6 +14,7 @@ from pipeline.learning.calibrated_config import with_laws
 from pipeline.learning.calibration import calibrate
 from pipeline.learning.wheel_backtest import backtest_wheels
 from pipeline.settings import Settings
+from tests.support import Feed
 
 WHEELS = WheelPlan(28, flange_rate_per_km=2.5e-5, flange_noise_mm=0.2, announced_share=0)
 CONFIG = "# Ours.\n[wheels]\nwindow = 10\n"
@@ -24,6 +26,15 @@ def history(seed):
     return [decode(payload, UTC) for payload in generate(plan).payloads]
 
 
+def prior_rate(config):
+    """The median over wheels seen once. `rate_per_km` alone leaves out the law's other effects."""
+    feed = Feed("wheels", tomllib.loads(config))
+    for message in {(m.vehicle, m.axle): m for m in reversed(history(2))}.values():
+        feed.stage.apply(message, math.inf)
+    trends = [trend for life in feed.records("remaining-life").values() for trend in life.trends]
+    return -median(t.rate_per_km for t in trends if t.parameter == "flange_thickness_mm")
+
+
 def test_calibration_finds_the_fleets_law_and_forecasts_another_fleet_well():
     written = with_laws(CONFIG, calibrate(history(1), Settings(), lambda done, total: None))
     settings = Settings.model_validate(tomllib.loads(written))
@@ -31,7 +42,7 @@ def test_calibration_finds_the_fleets_law_and_forecasts_another_fleet_well():
     assert written.startswith(CONFIG)
     # Slow lives last longer, so more of the wheels in service are slow.
     in_service = WHEELS.flange_rate_per_km * math.exp(-(WHEELS.axle_log_sd**2))
-    assert (law.rate_per_km, law.noise_mm) == pytest.approx((in_service, 0.2), rel=0.25)
+    assert (prior_rate(written), law.noise_mm) == pytest.approx((in_service, 0.2), rel=0.25)
     _, flange = backtest_wheels(history(2), settings).overall
     assert min(flange.mean_absolute_error, key=flange.mean_absolute_error.get) == "railwatch"
     assert 0.85 < flange.coverage < 0.98
