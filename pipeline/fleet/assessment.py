@@ -1,5 +1,6 @@
 """The fleet's report and alerts, from every vehicle's latest summaries."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
@@ -36,9 +37,15 @@ class _Class(NamedTuple):
 
 
 def assess(
-    summaries: Mapping[str, Mapping[Stream, Summary]], settings: Settings, memory: FleetMemory
+    summaries: Mapping[str, Mapping[Stream, Summary]],
+    settings: Settings,
+    memory: FleetMemory,
+    complete_s: float = math.inf,
 ) -> tuple[FleetReport, list[Alert]]:
-    """The report depends on `summaries` alone. The alerts are the changes that `memory` lacks."""
+    """The report depends on `summaries` alone. The alerts are the changes that `memory` lacks.
+
+    Past `complete_s` some partitions are ahead of others, so later changes wait.
+    """
     pictures = [merge_summaries(summaries[name]) for name in sorted(summaries) if summaries[name]]
     pictures = [picture for picture in pictures if picture.time]
     report = FleetReport(confidence=settings.reliability.confidence)
@@ -52,6 +59,7 @@ def assess(
             _assess_class(ClassRecords(name, members, settings, now_s), settings, report, findings)
             for name, members in _largest_classes(pictures, report)
         ]
+        findings = [so_far for finding in findings if (so_far := finding.until(complete_s))]
         report.categories = _list(report, "categories", classes, lambda i: i.by_category)
         report.components = _list(report, "components", classes, lambda i: i.by_component)
         report.intensities = _list(report, "intensities", classes, lambda i: i.by_both)
@@ -62,7 +70,9 @@ def assess(
         trim_report(report)
 
     def ending(entry: Published) -> Step | None:
-        return None if entry.id in held else Step(now_s, None, _why_ended(entry, summaries), {})
+        if entry.id in held or entry.time_s > complete_s:
+            return None
+        return Step(now_s, None, _why_ended(entry, summaries), {})
 
     return report, publish(findings, memory, ending)
 

@@ -38,6 +38,11 @@ class Stays(NamedTuple):
     end_s: Floats
     """May lie ahead of now."""
 
+    def spent_s(self, from_s: float, until_s: float) -> Floats:
+        """How much of each stay lies in a period."""
+        spent_s: Floats = np.minimum(self.end_s, until_s) - np.maximum(self.start_s, from_s)
+        return spent_s.clip(0)
+
 
 def assess_availability(
     records: ClassRecords, settings: AvailabilitySettings
@@ -48,8 +53,7 @@ def assess_availability(
     down = np.array([settings.kind_of(state) == "down" for state in stays.states])
     # With no state known to be fit, the settings are what is wrong, and the report shows it.
     findings = [] if down.all() else list(_scan(records, stays, down[stays.state], settings))
-    recent_s = np.minimum(stays.end_s, records.now_s) - np.maximum(stays.start_s, records.recent_s)
-    recent_s = np.maximum(recent_s, 0)
+    recent_s = stays.spent_s(records.recent_s, records.now_s)
     present = stays.state[stays.end_s > records.now_s]
     vehicles_now = np.bincount(present, minlength=len(stays.states)).tolist()
     report = describe_chain(
@@ -197,9 +201,15 @@ def _hours_before(times_s: Floats, start_s: Floats, end_s: Floats) -> Floats:
 def _scan(
     records: ClassRecords, stays: Stays, down: Flags, settings: AvailabilitySettings
 ) -> Iterator[Finding]:
-    """As in `scan`, a week's time down is set against the whole week's hours."""
+    """As in `scan`, a week's time down is set against the whole week's hours.
+
+    Statuses may come in batches, behind the other topics: a repair that has ended unreported
+    must not count on. So nothing is judged past the class's latest event.
+    """
+    events_s = [p.events_time.timestamp() for p in records.pictures if p.events_time]
+    until_s = min(records.now_s, max(events_s, default=records.now_s))
     edges_s = week_edges_s(records, SCANNED_WEEKS + YEAR_WEEKS)
-    start_s, end_s = stays.start_s[down], np.minimum(stays.end_s[down], records.now_s)
+    start_s, end_s = stays.start_s[down], stays.end_s[down]
     all_h = _hours_before(edges_s, stays.start_s, stays.end_s)
     down_h = _hours_before(edges_s, start_s, end_s)
     window, allowed = records.settings.recent_weeks, 1 - settings.required
@@ -208,26 +218,31 @@ def _scan(
         first = max(week + 1 - window, 0)
         hours, lost_h = all_h[week + 1] - all_h[first], down_h[week + 1] - down_h[first]
         week_h = all_h[week + 1] - all_h[week]
-        if min(hours, week_h) < 1:
+        if min(hours, week_h) < 1 or edges_s[week] > until_s:
             continue
         # A window that is not yet full is noisier, and must be the worse for it.
         most_h = allowed * hours * max(window * week_h / hours, 1) ** 0.5
         if finding is None and lost_h > most_h:
             hourly_s = np.arange(edges_s[week], edges_s[week + 1] + 1, HOUR_S)
             over = _hours_before(hourly_s, start_s, end_s) - down_h[first] > most_h
-            time_s = float(hourly_s[max(int(over.argmax()) - 1, 0)])
-            until_s = np.minimum(end_s, edges_s[week + 1])
-            lost_s = np.maximum(until_s - np.maximum(start_s, edges_s[first]), 0)
-            worst = stays.states[int(np.bincount(stays.state[down], lost_s).argmax())]
-            step = _step(records, time_s, 1 - lost_h / hours, settings.required, worst)
-            finding = Finding(concern, float(edges_s[week]), [step])
-        elif finding and lost_h <= _CLEAR_SHARE * allowed * hours and week < len(edges_s) - 2:
+            if over.any() and (time_s := float(hourly_s[over.argmax()])) <= until_s:
+                share, worst = _between(stays, down, float(edges_s[first]), time_s)
+                step = _step(records, time_s, share, settings.required, worst)
+                finding = Finding(concern, float(edges_s[week]), [step])
+        elif finding and lost_h <= _CLEAR_SHARE * allowed * hours and edges_s[week + 1] <= until_s:
             end = _step(records, float(edges_s[week + 1]), 1 - lost_h / hours, settings.required)
             finding.steps.append(end)
             yield finding
             finding = None
     if finding:
         yield finding
+
+
+def _between(stays: Stays, down: Flags, from_s: float, until_s: float) -> tuple[float, str]:
+    """The availability of a period, and the state that cost it the most."""
+    spent_s = stays.spent_s(from_s, until_s)
+    lost_s = np.bincount(stays.state[down], spent_s[down])
+    return float(1 - lost_s.sum() / spent_s.sum()), stays.states[int(lost_s.argmax())]
 
 
 def _step(

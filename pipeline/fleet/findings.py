@@ -1,7 +1,7 @@
 """Alert episodes as the summaries imply them, and what of that is still to be published."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -57,6 +57,11 @@ class Finding:
     def is_open(self) -> bool:
         return self.steps[-1].severity is not None
 
+    def until(self, time_s: float) -> "Finding | None":
+        """The episode as it stood then; None if it had not begun."""
+        steps = [step for step in self.steps if step.time_s <= time_s]
+        return replace(self, steps=steps) if steps else None
+
 
 class Published(NamedTuple):
     """The last change that went out for a concern."""
@@ -78,6 +83,8 @@ class FleetMemory:
 
     published: list[Published] = field(default_factory=list)
     forgotten_s: float | None = None
+    unused_sequence: int = 0
+    """Higher than that of any change so far."""
 
 
 def publish(
@@ -101,18 +108,21 @@ def publish(
             upheld.add(identity)
         elif forgotten and identity not in latest:
             continue
-        for entry, step in _unpublished(finding, latest.get(identity)):
+        for entry, step in _unpublished(finding, latest.get(identity), memory.unused_sequence):
             latest[identity] = entry
             alerts.append(_alert(entry, step))
     for identity, entry in latest.items():
         if entry.is_open and identity not in upheld and (end := ending(entry)):
             latest[identity] = _next(entry, end)
             alerts.append(_alert(latest[identity], end))
+    memory.unused_sequence = max([memory.unused_sequence, *(a.sequence + 1 for a in alerts)])
     _remember(memory, latest.values())
     return sorted(alerts, key=lambda alert: alert.time or from_epoch(0))
 
 
-def _unpublished(finding: Finding, last: Published | None) -> Iterator[tuple[Published, Step]]:
+def _unpublished(
+    finding: Finding, last: Published | None, unused_sequence: int
+) -> Iterator[tuple[Published, Step]]:
     """Later data can move an episode's start. The published one then goes on in its place."""
     first, *later = finding.steps
     if last and not finding.is_open:
@@ -125,7 +135,11 @@ def _unpublished(finding: Finding, last: Published | None) -> Iterator[tuple[Pub
         yield last, finding.supersedes
     if last is None or not last.is_open:
         # An episode that is taken up again goes on counting, or readers would drop it as a repeat.
-        sequence = last.sequence + 1 if last and last.id == finding.id else 0
+        sequence = 0
+        if last and last.id == finding.id:
+            sequence = last.sequence + 1
+        elif last and finding.origin_s <= last.since_s:
+            sequence = unused_sequence
         last = Published(
             finding.concern,
             finding.id,

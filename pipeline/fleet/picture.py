@@ -35,6 +35,7 @@ class VehiclePicture:
     depot: str | None
     first_time: datetime | None
     time: datetime | None
+    events_time: datetime | None
     odometer_km: float | None
     track: Track | None
     history: History | None
@@ -98,6 +99,7 @@ def merge_summaries(streams: Mapping[Stream, Summary]) -> VehiclePicture:
         depot,
         first_time,
         dated[-1].time if dated else None,
+        streams["events"].time if "events" in streams else None,
         track.odometer_km if track else odometer_km,
         track,
         streams["events"].history if "events" in streams else None,

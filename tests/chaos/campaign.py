@@ -45,13 +45,14 @@ def run_campaign(cluster, fault_names, seed, folder):
                 deployment.take_worker().kill()
             assert load.is_alive(), "the load stopped"
             print(f"{number:3} {name}: {time.monotonic() - started:.0f} s", flush=True)
-        load.stopping.set()
+        load.hurrying.set()
         load.join(faults.PATIENCE_S)
         assert load.finished
         deployment.await_progress()
         return _verify(deployment, load)
     finally:
-        load.stopping.set()
+        load.stopping = True
+        load.hurrying.set()
         services.kill_all()
 
 

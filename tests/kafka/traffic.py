@@ -14,6 +14,8 @@ from pipeline.replay import Replay
 
 # These judge the fleet as it stands, which replay sees only once; see the guarantee's limits.
 MOMENTARY_KINDS = {"depot_congestion", "timetable_at_risk", "part_risk"}
+# These quote the mileage known when they fire, which later odometer readings refine.
+MILEAGE_KINDS = {"intensity_over_allowance", "intensity_rising", "repeat_failures"}
 
 
 def as_payloads(messages):
@@ -72,9 +74,14 @@ def _by_key(records):
     return {key: json.loads(record) for key, record in records}
 
 
-def _changes(alerts):
-    """Once each."""
-    return {json.dumps(a, sort_keys=True) for a in alerts if a["kind"] not in MOMENTARY_KINDS}
+def changes_of(alerts):
+    """Once each, with all that the guarantee covers."""
+    unquoted = {"summary": None, "evidence": None}
+    return {
+        json.dumps(alert | unquoted if alert["kind"] in MILEAGE_KINDS else alert, sort_keys=True)
+        for alert in alerts
+        if alert["kind"] not in MOMENTARY_KINDS
+    }
 
 
 async def assert_live_equals(kafka, replay):
@@ -91,6 +98,7 @@ async def assert_live_equals(kafka, replay):
         for stream, summary in streams.items()
     )
     assert await read_latest(kafka, "fleet") == {"fleet": json.loads(view.fleet.encode())}
-    live = await read_values(kafka, "alerts")
-    assert _changes(live) == _changes(json.loads(alert.encode()) for alert in replay.alerts)
+    live = changes_of(await read_values(kafka, "alerts"))
+    expected = changes_of(json.loads(alert.encode()) for alert in replay.alerts)
+    assert live == expected, f"only live: {live - expected}; only in replay: {expected - live}"
     assert len(await read_records(kafka, "rejected")) == view.rejected_by_cause.total()
