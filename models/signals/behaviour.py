@@ -63,29 +63,31 @@ class Behaviour:
         The first `baseline` readings are taken as normal. No shift under `least_shift` scores 1.
         """
         elapsed_s, self.last_s = time_s - self.last_s, time_s
-        readings, mean = self.readings, self.mean
+        readings, mean, fast, slow = self.readings, self.mean, self.fast, self.slow
         score = 0.0
         if readings >= baseline and self.fast_limit:
             # Clipped, a spike cannot raise an alert, and a large fault is soon forgotten.
             reach = 2 * self.fast_limit
             off = value - mean
             value = mean + reach if off > reach else mean - reach if off < -reach else value
-            self.fast += FAST * (value - self.fast)
-            score = abs(self.fast - mean) / self.fast_limit
+            self.fast = fast = fast + FAST * (value - fast)
+            score = abs(fast - mean) / self.fast_limit
             if score > _PLAIN_SCORE:
                 self.slow = mean
                 return score
-            self.slow += SLOW * (value - self.slow)
-            slow_score = abs(self.slow - mean) / self.slow_limit
+            self.slow = slow = slow + SLOW * (value - slow)
+            slow_score = abs(slow - mean) / self.slow_limit
             if slow_score > score:
                 score = slow_score
             if score > _LEARNING_SCORE:
                 return score
         elif readings:
-            self.fast += max(FAST, 1 / (readings + 1)) * (value - self.fast)
-            self.slow += max(SLOW, 1 / (readings + 1)) * (value - self.slow)
+            even = 1 / (readings + 1)
+            self.fast = fast = fast + (even if even > FAST else FAST) * (value - fast)
+            self.slow = slow = slow + (even if even > SLOW else SLOW) * (value - slow)
         else:
-            self.first_s, self.fast, self.slow = time_s, value, value
+            self.first_s = time_s
+            self.fast = self.slow = fast = slow = value
 
         self.readings = readings = readings + 1
         weight = 1 / readings
@@ -94,8 +96,9 @@ class Behaviour:
         off = value - mean
         self.mean = new_mean = mean + weight * off
         self.var += weight * (off * (value - new_mean) - self.var)
-        self.fast_var += weight * ((self.fast - new_mean) ** 2 - self.fast_var)
-        self.slow_var += weight * ((self.slow - new_mean) ** 2 - self.slow_var)
+        fast_off, slow_off = fast - new_mean, slow - new_mean
+        self.fast_var += weight * (fast_off * fast_off - self.fast_var)
+        self.slow_var += weight * (slow_off * slow_off - self.slow_var)
         if readings >= baseline and not (readings % _LIMITS_EVERY and self.fast_limit):
             self._set_limits(least_shift)
         return score

@@ -26,10 +26,12 @@ from pipeline.signals.rulebook import Rulebook, SignalPlan
 from pipeline.signals.state import NEVER_S, Signal, SignalsState
 
 _NAME = re.compile(r"[^\x00-\x1f\x7f]{1,128}")
+_NUMBERS = float, int
 _UNSEEN_S = 30 * DAY_S
 # A reading later than this is history: its alert would be old news, or a repeat.
 _LATE_S = 3600
 _CLASSES_REMEMBERED = 256
+_LAYOUTS_REMEMBERED = 512
 _MISSING_SCAN_FRAMES = 4
 # A switch may rest in either state for long. Other signals get a share of their size, since one
 # that was constant while it was learnt has no spread to go by.
@@ -44,6 +46,7 @@ class SignalProcessor:
         self._settings = own = settings.diagnostics
         self._baseline = own.baseline_readings
         self._rulebook = lru_cache(_CLASSES_REMEMBERED)(lambda name: Rulebook(own, name))
+        self._layout = lru_cache(_LAYOUTS_REMEMBERED)(Rulebook.layout)
 
     def new_state(self) -> SignalsState:
         return SignalsState()
@@ -122,14 +125,16 @@ class SignalProcessor:
 
     def _sift(self, frame: Frame, readings: Mapping[str, object], rules: Rulebook) -> None:
         """Null is a missing value, and true and false are 1 and 0."""
-        plan_of, values, plans = rules.plan, frame.values, frame.plans
+        layout, values = self._layout(rules, tuple(readings)), frame.values
+        plans = frame.plans = layout.plans
         for name, value in readings.items():
-            plan = plans[name] = plan_of(name)
-            if isinstance(value, float | int) and plan.lowest <= value <= plan.highest:
+            plan = plans[name]
+            if isinstance(value, _NUMBERS) and plan.lowest <= value <= plan.highest:
                 values[name] = float(value)
             elif value is not None and frame.time_s > frame.state.signals[name].time_s:
                 seen = f"reads {value!r:.40}, which it cannot"
                 sensors.report(frame, name, frame.state.signals[name], plan, "impossible", seen)
+        frame.measure(layout if len(values) == len(plans) else self._layout(rules, tuple(values)))
 
     def _take(self, frame: Frame, name: str, value: float) -> bool:
         """One usable reading. True if the signal has newly left its learnt behaviour."""
@@ -141,9 +146,8 @@ class SignalProcessor:
             or value == signal.value
         ):
             return False
-        basis, measure = (
-            _check_limits(frame, name, signal, plan, is_late) if plan.checks else ("", value)
-        )
+        if plan.checks and (signal.watches or not frame.is_quiet):
+            _check_limits(frame, name, signal, plan, is_late)
         if is_late:
             return False
 
@@ -166,11 +170,16 @@ class SignalProcessor:
             if signal.fault == "frozen" and signal.run:
                 return False
             sensors.note_sound_reading(frame, name, signal)
-        return plan.learn and self._learn(frame, signal, plan, basis, measure)
+        return plan.learn and self._learn(frame, name, signal, plan, value)
 
     def _learn(
-        self, frame: Frame, signal: Signal, plan: SignalPlan, basis: str, measure: float
+        self, frame: Frame, name: str, signal: Signal, plan: SignalPlan, value: float
     ) -> bool:
+        basis, measure = "", value
+        for check, against in plan.bases:
+            if check in frame.measures:
+                basis, measure = against, frame.measures[check][name]
+                break
         if basis != signal.basis:
             if signal.behaviour.readings >= self._baseline:
                 return False
@@ -188,32 +197,17 @@ class SignalProcessor:
         return signal.abnormal_readings >= HOLD_READINGS
 
 
-def _check_limits(
-    frame: Frame, name: str, signal: Signal, plan: SignalPlan, is_late: bool
-) -> tuple[str, float]:
-    """Returns the steadiest measure of the signal, and what that is measured against."""
-    value, watches = frame.values[name], signal.watches
-    basis, steadiest, was_watched = "", value, bool(watches)
+def _check_limits(frame: Frame, name: str, signal: Signal, plan: SignalPlan, is_late: bool) -> None:
+    was_watched = bool(signal.watches)
     for check in plan.checks:
-        measure = value
-        if check.peers or check.reference:
-            other = (
-                frame.known(check.reference)
-                if check.reference
-                else frame.median_of_others(check, value)
-            )
-            if other is None:
-                continue
-            measure -= other
-            if basis != "peers":
-                basis, steadiest = check.reference or "peers", measure
-        if is_late:
-            judge_late_reading(frame, name, signal, check, measure)
-        elif check.sign * measure >= check.quiet_below or (watches and check.key in watches):
-            judge_limit(frame, name, signal, check, measure)
+        if check in frame.measures:
+            measure = frame.measures[check][name]
+            if is_late:
+                judge_late_reading(frame, name, signal, check, measure)
+            elif check.sign * measure >= check.quiet_below or check.key in signal.watches:
+                judge_limit(frame, name, signal, check, measure)
     if was_watched and frame.episodes.severity(LIMIT, name):
         resolve_if_clear(frame, name, signal)
-    return basis, steadiest
 
 
 def _evicted(
