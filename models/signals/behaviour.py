@@ -62,46 +62,7 @@ class Behaviour:
 
         The first `baseline` readings are taken as normal. No shift under `least_shift` scores 1.
         """
-        elapsed_s, self.last_s = time_s - self.last_s, time_s
-        readings, mean, fast, slow = self.readings, self.mean, self.fast, self.slow
-        score = 0.0
-        if readings >= baseline and self.fast_limit:
-            # Clipped, a spike cannot raise an alert, and a large fault is soon forgotten.
-            reach = 2 * self.fast_limit
-            off = value - mean
-            value = mean + reach if off > reach else mean - reach if off < -reach else value
-            self.fast = fast = fast + FAST * (value - fast)
-            score = abs(fast - mean) / self.fast_limit
-            if score > _PLAIN_SCORE:
-                self.slow = mean
-                return score
-            self.slow = slow = slow + SLOW * (value - slow)
-            slow_score = abs(slow - mean) / self.slow_limit
-            if slow_score > score:
-                score = slow_score
-            if score > _LEARNING_SCORE:
-                return score
-        elif readings:
-            even = 1 / (readings + 1)
-            self.fast = fast = fast + (even if even > FAST else FAST) * (value - fast)
-            self.slow = slow = slow + (even if even > SLOW else SLOW) * (value - slow)
-        else:
-            self.first_s = time_s
-            self.fast = self.slow = fast = slow = value
-
-        self.readings = readings = readings + 1
-        weight = 1 / readings
-        if readings > baseline and elapsed_s > weight * _MEMORY_S:
-            weight = min(elapsed_s / _MEMORY_S, 1 / baseline)
-        off = value - mean
-        self.mean = new_mean = mean + weight * off
-        self.var += weight * (off * (value - new_mean) - self.var)
-        fast_off, slow_off = fast - new_mean, slow - new_mean
-        self.fast_var += weight * (fast_off * fast_off - self.fast_var)
-        self.slow_var += weight * (slow_off * slow_off - self.slow_var)
-        if readings >= baseline and not (readings % _LIMITS_EVERY and self.fast_limit):
-            self._set_limits(least_shift)
-        return score
+        return learn(self, time_s, value, baseline, least_shift)
 
     @property
     def level(self) -> float:
@@ -114,19 +75,65 @@ class Behaviour:
         """A signal that hovers just under its limit has not."""
         return abs(self.slow - self.mean) < _SLOW_CLEAR_SCORE * self.fast_limit
 
-    def _set_limits(self, least_shift: float) -> None:
-        least_shift = max(least_shift, 1e-9 * abs(self.mean), 1e-12)
-        var = self.var + least_shift**2 / 100
-        deviations = math.sqrt(2 * math.log(self.readings)) + _MARGIN
-        youth = _YOUNG_WIDTH / (1 + max(self.last_s - self.first_s, 0) / _YOUTH_S)
-        wandering = min(max(self.fast_var / var - _WHITE_SHARE, 0.0) / _WANDERING_SHARE, 1.0)
-        fast_sd = math.sqrt(max(self.fast_var, var * _WHITE_SHARE))
-        fast_limit = max(deviations * fast_sd * (1 + youth * wandering), least_shift)
-        growth = _MOST_GROWTH + _MORE_GROWTH_IF_WANDERING * wandering
-        self.widest_limit = self.widest_limit or growth * fast_limit
-        self.fast_limit = min(fast_limit, self.widest_limit)
-        wandering = min(max(self.slow_var / var - 0.08, 0.0) / 0.1, 1.0)
-        slow_limit = deviations * math.sqrt(self.slow_var) * (1 + 2 * youth * wandering)
-        self.slow_limit = max(slow_limit, _LEAST_SLOW_SHIFT * math.sqrt(var), least_shift)
-        if var < (_DUTY_VARIATION * self.mean) ** 2:
-            self.slow_limit = 2 * self.fast_limit
+
+def learn(
+    normal: Behaviour, time_s: float, value: float, baseline: int, least_shift: float
+) -> float:
+    """`Behaviour.update`, for anything with its fields. It also runs compiled."""
+    elapsed_s, normal.last_s = time_s - normal.last_s, time_s
+    readings, mean = normal.readings, normal.mean
+    score = 0.0
+    if readings >= baseline and normal.fast_limit:
+        # Clipped, a spike cannot raise an alert, and a large fault is soon forgotten.
+        reach = 2 * normal.fast_limit
+        off = value - mean
+        value = mean + reach if off > reach else mean - reach if off < -reach else value
+        normal.fast += FAST * (value - normal.fast)
+        score = abs(normal.fast - mean) / normal.fast_limit
+        if score > _PLAIN_SCORE:
+            normal.slow = mean
+            return score
+        normal.slow += SLOW * (value - normal.slow)
+        slow_score = abs(normal.slow - mean) / normal.slow_limit
+        if slow_score > score:
+            score = slow_score
+        if score > _LEARNING_SCORE:
+            return score
+    elif readings:
+        normal.fast += max(FAST, 1 / (readings + 1)) * (value - normal.fast)
+        normal.slow += max(SLOW, 1 / (readings + 1)) * (value - normal.slow)
+    else:
+        normal.first_s, normal.fast, normal.slow = time_s, value, value
+        mean = normal.var = normal.fast_var = normal.slow_var = 0.0
+        normal.fast_limit = normal.slow_limit = normal.widest_limit = 0.0
+
+    normal.readings = readings = readings + 1
+    weight = 1 / readings
+    if readings > baseline and elapsed_s > weight * _MEMORY_S:
+        weight = min(elapsed_s / _MEMORY_S, 1 / baseline)
+    off = value - mean
+    normal.mean = new_mean = mean + weight * off
+    normal.var += weight * (off * (value - new_mean) - normal.var)
+    normal.fast_var += weight * ((normal.fast - new_mean) ** 2 - normal.fast_var)
+    normal.slow_var += weight * ((normal.slow - new_mean) ** 2 - normal.slow_var)
+    if readings >= baseline and not (readings % _LIMITS_EVERY and normal.fast_limit):
+        _set_limits(normal, least_shift)
+    return score
+
+
+def _set_limits(normal: Behaviour, least_shift: float) -> None:
+    least_shift = max(least_shift, 1e-9 * abs(normal.mean), 1e-12)
+    var = normal.var + least_shift**2 / 100
+    deviations = math.sqrt(2 * math.log(normal.readings)) + _MARGIN
+    youth = _YOUNG_WIDTH / (1 + max(normal.last_s - normal.first_s, 0.0) / _YOUTH_S)
+    wandering = min(max(normal.fast_var / var - _WHITE_SHARE, 0.0) / _WANDERING_SHARE, 1.0)
+    fast_sd = math.sqrt(max(normal.fast_var, var * _WHITE_SHARE))
+    fast_limit = max(deviations * fast_sd * (1 + youth * wandering), least_shift)
+    growth = _MOST_GROWTH + _MORE_GROWTH_IF_WANDERING * wandering
+    normal.widest_limit = normal.widest_limit or growth * fast_limit
+    normal.fast_limit = min(fast_limit, normal.widest_limit)
+    wandering = min(max(normal.slow_var / var - 0.08, 0.0) / 0.1, 1.0)
+    slow_limit = deviations * math.sqrt(normal.slow_var) * (1 + 2 * youth * wandering)
+    normal.slow_limit = max(slow_limit, _LEAST_SLOW_SHIFT * math.sqrt(var), least_shift)
+    if var < (_DUTY_VARIATION * normal.mean) ** 2:
+        normal.slow_limit = 2 * normal.fast_limit

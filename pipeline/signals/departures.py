@@ -1,16 +1,16 @@
 """Signals that leave their learnt behaviour. Those that leave together are one alert."""
 
+import math
 from dataclasses import replace
 
 from connectors.messages.decoding import from_epoch
 from models.signals.behaviour import CLEAR_SCORE
 from pipeline.signals.frame import Frame
+from pipeline.signals.layout import PEERS
 from pipeline.signals.limits import LIMIT
-from pipeline.signals.state import Signal
 from pipeline.signals.wording import figure, listed
 
 DEPARTURE = "signal_departure"
-HOLD_READINGS = 3
 
 _TOGETHER_S = 3600
 # A signal that has not seen a whole day may meet a normal state for the first time. If that lasts
@@ -36,16 +36,18 @@ def judge_departures(frame: Frame, names: list[str]) -> None:
         return
     moving = [
         name
-        for name in frame.values
-        if signals[name].score > CLEAR_SCORE and not signals[name].departure
+        for name, signal in signals.items()
+        if not signal.departure and not math.isnan(frame.value(name))
+        if frame.track(name).score > CLEAR_SCORE
     ]
-    moving.sort(key=lambda name: -signals[name].score)
+    moving.sort(key=lambda name: -frame.track(name).score)
     _join(frame, moving, names[0])
-    first, plan = signals[moving[0]], frame.plans[moving[0]]
-    against = {"": "", "peers": " against the others"}.get(first.basis, f" over {first.basis}")
+    first, plan = frame.track(moving[0]), frame.layout.plans[moving[0]]
+    basis = frame.layout.basis_of(moving[0], first.basis) or ""
+    against = {"": "", PEERS: " against the others"}.get(basis, f" over {basis}")
     level, usual = first.behaviour.level, first.behaviour.mean
     # The averages are clipped, so a large shift shows only in the reading itself.
-    if not first.basis and abs(first.value - usual) > 2 * first.behaviour.fast_limit:
+    if not basis and abs(first.value - usual) > 2 * first.behaviour.fast_limit:
         level = first.value
     others = f", and {listed(moving[1:])} moved with it" if moving[1:] else ""
     summary = (
@@ -65,22 +67,24 @@ def judge_departures(frame: Frame, names: list[str]) -> None:
     )
 
 
-def follow_departure(frame: Frame, signal: Signal, measure: float) -> None:
+def follow_departure(frame: Frame, name: str, measure: float) -> None:
     """For a signal that is part of an open alert."""
+    signal, track = frame.state.signals[name], frame.track(name)
     if signal.if_normal:
         signal.if_normal.update(frame.time_s, measure, _ALWAYS_LEARNING)
-    if signal.score < CLEAR_SCORE and signal.behaviour.has_settled:
+    if track.score < CLEAR_SCORE and track.behaviour.has_settled:
         episode = frame.episodes.open[f"{DEPARTURE}/{signal.departure}"]
         lasted_s = frame.time_s - episode.since.timestamp() if episode.since else 0
         if signal.if_normal and lasted_s >= _DAILY_STATE_S:
-            signal.behaviour = signal.if_normal
-        leave_departure(frame, signal, "The signals are back to their usual behaviour.")
+            track.behaviour = signal.if_normal
+        leave_departure(frame, name, "The signals are back to their usual behaviour.")
 
 
-def leave_departure(frame: Frame, signal: Signal, summary: str) -> None:
+def leave_departure(frame: Frame, name: str, summary: str) -> None:
     """The alert resolves with its last signal."""
+    signal = frame.state.signals[name]
     subject, signal.departure, signal.if_normal = signal.departure, None, None
-    signal.abnormal_readings = 0
+    frame.track(name).abnormal_readings = 0
     if subject and all(other.departure != subject for other in frame.state.signals.values()):
         frame.alerts += frame.episodes.resolve(
             DEPARTURE, subject, from_epoch(frame.time_s), summary
@@ -89,7 +93,7 @@ def leave_departure(frame: Frame, signal: Signal, summary: str) -> None:
 
 def _join(frame: Frame, names: list[str], subject: str) -> None:
     for name in names:
-        signal = frame.state.signals[name]
+        signal, behaviour = frame.state.signals[name], frame.track(name).behaviour
         signal.departure = subject
-        if frame.time_s - signal.behaviour.first_s < _YOUNG_S:
-            signal.if_normal = replace(signal.behaviour, fast_limit=0, widest_limit=0)
+        if frame.time_s - behaviour.first_s < _YOUNG_S:
+            signal.if_normal = replace(behaviour, fast_limit=0.0, widest_limit=0.0)

@@ -14,10 +14,41 @@ LIMIT = "signal_limit"
 _READINGS_SHOWN = 8
 # An earlier reading starts a trend only if it is this recent.
 _SEED_S = 6 * 3600
+# A reading later than this is history: its alert would be old news, or a repeat.
+_LATE_S = 3600
 
 
-def judge_limit(frame: Frame, name: str, signal: Signal, check: Check, measure: float) -> None:
-    """`signal` still holds its reading before this one."""
+def judge_limits(frame: Frame) -> None:
+    """The frame is measured, and the tracks still hold the readings before it."""
+    layout, signals = frame.layout, frame.state.signals
+    looks = layout.look_table
+    measures: list[float] = looks["measure"].tolist()
+    near = set(looks["row"][looks["sign"] * looks["measure"] >= looks["quiet_below"]].tolist())
+    for row, (name, signal) in enumerate(signals.items()):
+        was_watched = bool(signal.watches)
+        if not (was_watched or row in near) or math.isnan(frame.values[row]):
+            continue
+        track = frame.track(name)
+        is_late = frame.time_s <= track.time_s
+        if is_late and (
+            frame.time_s <= frame.state.replaced_s
+            or track.time_s - frame.time_s > _LATE_S
+            or frame.values[row] == track.value
+        ):
+            continue
+        for check in layout.plans[name].checks:
+            measure = measures[layout.looks[check, name]]
+            if math.isnan(measure):
+                continue
+            if is_late:
+                _judge_late_reading(frame, name, signal, check, measure)
+            elif check.sign * measure >= check.quiet_below or check.key in signal.watches:
+                _judge_limit(frame, name, signal, check, measure)
+        if was_watched and frame.episodes.severity(LIMIT, name):
+            resolve_if_clear(frame, name, signal)
+
+
+def _judge_limit(frame: Frame, name: str, signal: Signal, check: Check, measure: float) -> None:
     rule, time_s, level = check.rule, frame.time_s, check.sign * measure
     watch = signal.watches.get(check.key)
     applies = rule.when is None or frame.holds(rule.when)
@@ -25,8 +56,9 @@ def judge_limit(frame: Frame, name: str, signal: Signal, check: Check, measure: 
         if not applies:
             return
         watch = signal.watches[check.key] = Watch()
-        if 0 < time_s - signal.time_s <= _SEED_S:
-            _note(watch, check, signal.time_s, measure - frame.values[name] + signal.value)
+        before = frame.track(name)
+        if 0 < time_s - before.time_s <= _SEED_S:
+            _note(watch, check, before.time_s, measure - frame.value(name) + before.value)
     _note(watch, check, time_s, measure)
 
     watch.warning_since_s = _since(
@@ -53,7 +85,7 @@ def judge_limit(frame: Frame, name: str, signal: Signal, check: Check, measure: 
         del signal.watches[check.key]
 
 
-def judge_late_reading(
+def _judge_late_reading(
     frame: Frame, name: str, signal: Signal, check: Check, measure: float
 ) -> None:
     """Out of order, it says nothing of trends or hold times, but is no less critical."""
@@ -107,7 +139,7 @@ def _fire(
 ) -> None:
     if not frame.episodes.would_fire(LIMIT, name, severity):
         return
-    rule, plan = check.rule, frame.plans[name]
+    rule, plan = check.rule, frame.layout.plans[name]
     against = "the others" if rule.peers else rule.reference
     seen = figure(measure, rule.unit)
     if against:

@@ -1,42 +1,42 @@
 """Onboard frames through their rules, learnt behaviour, sensor checks and fault codes."""
 
+import math
 import re
+from array import array
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from functools import lru_cache
+from itertools import repeat
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
 
 from connectors.messages.alerts import Alert
 from connectors.messages.inputs import Diagnostic, Maintenance
 from connectors.messages.rejected import Refused
-from models.signals import Behaviour
+from models.signals.compiled import compiled_sweep
+from models.signals.sweep import FROZE, HOLD_READINGS, LEARNT, SKIPPED
+from models.signals.tracks import NEVER_S, TRACK
 from pipeline.core.processor import Update, Vehicle
 from pipeline.history.weeks import DAY_S
 from pipeline.settings import Settings
 from pipeline.signals import sensors
 from pipeline.signals.codes import judge_code, resolve_quiet_codes
-from pipeline.signals.departures import (
-    HOLD_READINGS,
-    follow_departure,
-    judge_departures,
-    leave_departure,
-)
+from pipeline.signals.departures import follow_departure, judge_departures, leave_departure
 from pipeline.signals.frame import Frame
-from pipeline.signals.limits import LIMIT, judge_late_reading, judge_limit, resolve_if_clear
-from pipeline.signals.renewal import forget_replaced, forget_signal
-from pipeline.signals.rulebook import Rulebook, SignalPlan
-from pipeline.signals.state import NEVER_S, Signal, SignalsState
+from pipeline.signals.layout import Layout
+from pipeline.signals.limits import judge_limits, resolve_if_clear
+from pipeline.signals.renewal import forget_replaced, resolve_signal
+from pipeline.signals.rulebook import Rulebook
+from pipeline.signals.state import SignalsState
 
 _NAME = re.compile(r"[^\x00-\x1f\x7f]{1,128}")
-_NUMBERS = float, int
 _UNSEEN_S = 30 * DAY_S
-# A reading later than this is history: its alert would be old news, or a repeat.
-_LATE_S = 3600
 _CLASSES_REMEMBERED = 256
-_LAYOUTS_REMEMBERED = 512
+_LAYOUTS_REMEMBERED = 1024
 _MISSING_SCAN_FRAMES = 4
-# A switch may rest in either state for long. Other signals get a share of their size, since one
-# that was constant while it was learnt has no spread to go by.
-_LEAST_DIGITAL_SHIFT = 1.5
-_LEAST_SHIFT_SHARE = 0.002
+_WATCHES, _DEPARTURE = attrgetter("watches"), attrgetter("departure")
 
 
 class SignalProcessor:
@@ -46,7 +46,8 @@ class SignalProcessor:
         self._settings = own = settings.diagnostics
         self._baseline = own.baseline_readings
         self._rulebook = lru_cache(_CLASSES_REMEMBERED)(lambda name: Rulebook(own, name))
-        self._layout = lru_cache(_LAYOUTS_REMEMBERED)(Rulebook.layout)
+        self._layout = lru_cache(_LAYOUTS_REMEMBERED)(Layout)
+        self._measure, self._take = compiled_sweep()
 
     def new_state(self) -> SignalsState:
         return SignalsState()
@@ -55,28 +56,27 @@ class SignalProcessor:
         self, vehicle: Vehicle[SignalsState], message: Diagnostic | Maintenance
     ) -> Iterable[Alert]:
         state, rules = vehicle.state, self._rulebook(vehicle.vehicle_class)
-        frame = Frame(state, vehicle.alerts, message.time.timestamp())
+        layout = self._layout(rules, tuple(state.signals))
+        frame = Frame(state, layout, vehicle.alerts, message.time.timestamp())
         if message.type == "maintenance":
             forget_replaced(frame, message.replaced, rules)
             return frame.alerts
-        codes = [str(code) for code in message.codes]
-        if codes:
+        readings, codes = message.signals, []
+        if message.codes:
+            codes = [str(code) for code in message.codes]
             codes = [c for c in codes if not ((rule := rules.code_rule(c)) and rule.ignore)]
-        if codes or not message.signals.keys() <= state.signals.keys():
-            self._admit(frame, message.signals, codes)
+        if codes or not readings.keys() <= state.signals.keys():
+            self._admit(frame, readings, codes)
+            frame.layout = self._layout(rules, tuple(state.signals))
         if state.latest_s > vehicle.usage.last_s + DAY_S and vehicle.usage.first_s is not None:
-            _turn_clock_back(state, vehicle.usage.last_s)
+            _turn_clock_back(frame, vehicle.usage.last_s)
         if frame.time_s > state.latest_s:
             state.frames += 1
             state.first_s = state.first_s if state.frames > 1 else frame.time_s
             state.latest_s = frame.time_s
 
-        self._sift(frame, message.signals, rules)
-        departing = [name for name, value in frame.values.items() if self._take(frame, name, value)]
-        if departing:
-            judge_departures(frame, departing)
-        if len(frame.values) < len(state.signals) and not state.frames % _MISSING_SCAN_FRAMES:
-            sensors.judge_missing(frame, rules)
+        frame.values = _numbers(readings, frame.layout.names)
+        self._judge_readings(frame, readings)
         for code in codes:
             judge_code(frame, code, rules)
         if state.codes and frame.episodes.open:
@@ -86,14 +86,18 @@ class SignalProcessor:
     def review(self, vehicle: Vehicle[SignalsState]) -> Iterable[Alert]:
         """Alerts whose rule has gone resolve. New limits judge the next frame."""
         state, rules = vehicle.state, self._rulebook(vehicle.vehicle_class)
-        frame = Frame(state, vehicle.alerts, vehicle.latest_time_s)
+        layout = self._layout(rules, tuple(state.signals))
+        frame = Frame(state, layout, vehicle.alerts, vehicle.latest_time_s)
         for name, signal in state.signals.items():
-            plan = rules.plan(name)
+            plan, track = layout.plans[name], frame.track(name)
             keys = {check.key for check in plan.checks}
             signal.watches = {key: watch for key, watch in signal.watches.items() if key in keys}
             resolve_if_clear(frame, name, signal, f"No limit applies to {name} any more.")
             if not plan.learn:
-                leave_departure(frame, signal, f"{name} is no longer watched.")
+                leave_departure(frame, name, f"{name} is no longer watched.")
+            elif layout.basis_of(name, track.basis) is None:
+                leave_departure(frame, name, f"{name} is learnt afresh under its new rules.")
+                track.readings, track.score = 0, 0.0
         resolve_quiet_codes(frame, rules)
         return frame.alerts
 
@@ -103,111 +107,74 @@ class SignalProcessor:
     def _admit(self, frame: Frame, signals: Mapping[str, object], codes: list[str]) -> None:
         """Refuses the frame, or makes room for its new names."""
         state, own = frame.state, self._settings
-        for name in signals.keys() - state.signals.keys():
+        new_signals = signals.keys() - state.signals.keys()
+        for name in new_signals:
             if not _NAME.fullmatch(name):
                 raise Refused(
                     "invalid", "signals: a name is empty, too long or has a control character"
                 )
         if any(len(code) > 128 for code in codes):
             raise Refused("invalid", "codes: a code is longer than 128 characters")
-        last_seen_s = {name: signal.time_s for name, signal in state.signals.items()}
+        last_seen_s = {name: frame.track(name).time_s for name in state.signals}
         old_signals = _evicted(frame, "signals", last_seen_s, signals, own.max_signals)
         last_seen_s = {code: rate.last_s for code, rate in state.codes.items()}
         old_codes = _evicted(frame, "codes", last_seen_s, codes, own.max_codes)
         for name in old_signals:
-            forget_signal(frame, name, f"{name} is no longer sent.")
-            del state.signals[name]
+            resolve_signal(frame, name, f"{name} is no longer sent.")
         for code in old_codes:
             del state.codes[code]
-        for name in signals:
-            if name not in state.signals:
-                state.signals[name] = Signal(frame=state.frames)
+        if new_signals:
+            state.remove(old_signals)
+            state.start(new_signals)
 
-    def _sift(self, frame: Frame, readings: Mapping[str, object], rules: Rulebook) -> None:
-        """Null is a missing value, and true and false are 1 and 0."""
-        layout, values = self._layout(rules, tuple(readings)), frame.values
-        plans = frame.plans = layout.plans
-        for name, value in readings.items():
-            plan = plans[name]
-            if isinstance(value, _NUMBERS) and plan.lowest <= value <= plan.highest:
-                values[name] = float(value)
-            elif value is not None and frame.time_s > frame.state.signals[name].time_s:
-                seen = f"reads {value!r:.40}, which it cannot"
-                sensors.report(frame, name, frame.state.signals[name], plan, "impossible", seen)
-        frame.measure(layout if len(values) == len(plans) else self._layout(rules, tuple(values)))
-
-    def _take(self, frame: Frame, name: str, value: float) -> bool:
-        """One usable reading. True if the signal has newly left its learnt behaviour."""
-        signal, plan, time_s = frame.state.signals[name], frame.plans[name], frame.time_s
-        is_late = time_s <= signal.time_s
-        if is_late and (
-            time_s <= frame.state.replaced_s
-            or signal.time_s - time_s > _LATE_S
-            or value == signal.value
-        ):
-            return False
-        if plan.checks and (signal.watches or not frame.is_quiet):
-            _check_limits(frame, name, signal, plan, is_late)
-        if is_late:
-            return False
-
-        gap = frame.state.frames - signal.frame
-        if gap > signal.longest_gap and not signal.fault:
-            signal.longest_gap = gap
-        if value == signal.value:
-            signal.run += 1
-            if signal.run >= sensors.FROZEN_FROM_READINGS:
-                sensors.judge_frozen(frame, name, signal, plan)
-        else:
-            if signal.run > signal.longest_run and signal.fault != "frozen":
-                signal.longest_run = signal.run
-            signal.changes += 1
-            signal.run, signal.value = 0, value
-            if signal.digital and value not in (0, 1):
-                signal.digital = False
-        signal.time_s, signal.frame = time_s, frame.state.frames
-        if signal.fault:
-            if signal.fault == "frozen" and signal.run:
-                return False
-            sensors.note_sound_reading(frame, name, signal)
-        return plan.learn and self._learn(frame, name, signal, plan, value)
-
-    def _learn(
-        self, frame: Frame, name: str, signal: Signal, plan: SignalPlan, value: float
-    ) -> bool:
-        basis, measure = "", value
-        for check, against in plan.bases:
-            if check in frame.measures:
-                basis, measure = against, frame.measures[check][name]
-                break
-        if basis != signal.basis:
-            if signal.behaviour.readings >= self._baseline:
-                return False
-            signal.basis, signal.behaviour = basis, Behaviour()
-        least_shift = plan.least_departure or (
-            _LEAST_DIGITAL_SHIFT if signal.digital else _LEAST_SHIFT_SHARE * abs(measure)
-        )
-        signal.score = score = signal.behaviour.update(
-            frame.time_s, measure, self._baseline, least_shift
-        )
-        if signal.departure:
-            follow_departure(frame, signal, measure)
-            return False
-        signal.abnormal_readings = signal.abnormal_readings + 1 if score > 1 else 0
-        return signal.abnormal_readings >= HOLD_READINGS
+    def _judge_readings(self, frame: Frame, readings: Mapping[str, object]) -> None:
+        """The compiled sweep does the routine work, and says when there is more to do."""
+        state, layout, values = frame.state, frame.layout, frame.values
+        tracks, plans = np.frombuffer(state.tracks, TRACK), layout.plan_table
+        usable, is_near = self._measure(values, tracks, plans, layout.look_table, frame.time_s)
+        if usable < len(readings):
+            sensors.judge_impossible(frame, readings)
+        if is_near or any(map(_WATCHES, state.signals.values())):
+            judge_limits(frame)
+        is_notable = self._take(values, tracks, plans, frame.time_s, state.frames, self._baseline)
+        if is_notable or (frame.episodes.open and any(map(_DEPARTURE, state.signals.values()))):
+            _follow_outcomes(frame)
+        if usable < len(values) and not state.frames % _MISSING_SCAN_FRAMES:
+            sensors.judge_missing(frame)
 
 
-def _check_limits(frame: Frame, name: str, signal: Signal, plan: SignalPlan, is_late: bool) -> None:
-    was_watched = bool(signal.watches)
-    for check in plan.checks:
-        if check in frame.measures:
-            measure = frame.measures[check][name]
-            if is_late:
-                judge_late_reading(frame, name, signal, check, measure)
-            elif check.sign * measure >= check.quiet_below or check.key in signal.watches:
-                judge_limit(frame, name, signal, check, measure)
-    if was_watched and frame.episodes.severity(LIMIT, name):
-        resolve_if_clear(frame, name, signal)
+def _numbers(readings: Mapping[str, Any], names: tuple[str, ...]) -> "array[float]":
+    """In the order of `names`. True and false are 1 and 0, and anything else is NaN."""
+    try:
+        return array("d", [*map(readings.get, names, repeat(math.nan))])
+    except (TypeError, OverflowError):
+        numbers = array("d", [math.nan]) * len(names)
+        for row, name in enumerate(names):
+            with suppress(TypeError, OverflowError):
+                numbers[row] = readings.get(name, math.nan)
+        return numbers
+
+
+def _follow_outcomes(frame: Frame) -> None:
+    departing, plans = [], frame.layout.plan_table
+    for (name, signal), outcome, measure in zip(
+        frame.state.signals.items(),
+        plans["outcome"].tolist(),
+        plans["measure"].tolist(),
+        strict=True,
+    ):
+        if outcome == FROZE:
+            sensors.report_frozen(frame, name)
+        elif outcome != SKIPPED:
+            track = frame.track(name)
+            if track.fault:
+                sensors.note_sound_reading(frame, name)
+            if outcome == LEARNT and signal.departure:
+                follow_departure(frame, name, measure)
+            elif outcome == LEARNT and track.abnormal_readings >= HOLD_READINGS:
+                departing.append(name)
+    if departing:
+        judge_departures(frame, departing)
 
 
 def _evicted(
@@ -226,11 +193,11 @@ def _evicted(
     return unseen
 
 
-def _turn_clock_back(state: SignalsState, time_s: float) -> None:
+def _turn_clock_back(frame: Frame, time_s: float) -> None:
     """A frame was dated in the future: without this, all that follow would be late."""
-    state.latest_s = time_s
-    for signal in state.signals.values():
-        if signal.time_s > time_s:
-            signal.time_s = NEVER_S
-    for rate in state.codes.values():
+    frame.state.latest_s = time_s
+    for track in map(frame.track, frame.state.signals):
+        if track.time_s > time_s:
+            track.time_s = NEVER_S
+    for rate in frame.state.codes.values():
         rate.last_s = min(rate.last_s, time_s)

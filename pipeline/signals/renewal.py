@@ -8,7 +8,6 @@ from pipeline.signals.frame import Frame
 from pipeline.signals.limits import LIMIT
 from pipeline.signals.rulebook import Rulebook
 from pipeline.signals.sensors import SENSOR
-from pipeline.signals.state import Signal
 
 
 def forget_replaced(frame: Frame, replaced: list[str], rules: Rulebook) -> None:
@@ -24,18 +23,18 @@ def forget_replaced(frame: Frame, replaced: list[str], rules: Rulebook) -> None:
         if not names and part.casefold() not in rules.components:
             names = [name for name in state.signals if not components[name]]
         for name in names:
-            forget_signal(frame, name, summary)
+            resolve_signal(frame, name, summary)
+        state.start(names)
         for episode in list(frame.episodes.open.values()):
             if episode.subject in state.codes and _letters(episode.component or "") == own:
                 time = from_epoch(frame.time_s)
                 frame.alerts += frame.episodes.resolve(episode.kind, episode.subject, time, summary)
 
 
-def forget_signal(frame: Frame, name: str, summary: str) -> None:
-    leave_departure(frame, frame.state.signals[name], summary)
+def resolve_signal(frame: Frame, name: str, summary: str) -> None:
+    leave_departure(frame, name, summary)
     for kind in (LIMIT, SENSOR):
         frame.alerts += frame.episodes.resolve(kind, name, from_epoch(frame.time_s), summary)
-    frame.state.signals[name] = Signal(frame=frame.state.frames)
 
 
 def _letters(name: str) -> str:

@@ -60,16 +60,6 @@ class SignalPlan:
     least_departure: float
     component: str | None
     help_url: str | None
-    bases: list[tuple[Check, str]]
-    """What the signal's behaviour can be measured against, steadiest first."""
-
-
-@dataclass(slots=True)
-class Layout:
-    """The rules for the signals of one frame. A vehicle sends the same few over and over."""
-
-    plans: dict[str, SignalPlan]
-    covered: list[tuple[Check, list[str]]]
 
 
 class Rulebook:
@@ -91,14 +81,6 @@ class Rulebook:
         self.plan = lru_cache(_NAMES_REMEMBERED)(self._plan)
         self.code_rule = lru_cache(_NAMES_REMEMBERED)(self._code_rule)
 
-    def layout(self, signals: tuple[str, ...]) -> Layout:
-        plans = {name: self.plan(name) for name in signals}
-        covered: dict[Check, list[str]] = {}
-        for name, plan in plans.items():
-            for check in plan.checks:
-                covered.setdefault(check, []).append(name)
-        return Layout(plans, list(covered.items()))
-
     def _plan(self, signal: str) -> SignalPlan:
         checks = [check for check in self._own if matches(signal, check.rule.signals)]
         if all(check.last_limit == math.inf for check in checks):
@@ -114,8 +96,6 @@ class Rulebook:
             least_departure=max((rule.least_departure for rule in rules), default=0),
             component=next((rule.component for rule in rules if rule.component), None),
             help_url=next((rule.help_url for rule in rules if rule.help_url), None),
-            bases=[(check, "peers") for check in checks if check.peers]
-            + [(check, check.reference) for check in reversed(checks) if check.reference],
         )
 
     def _code_rule(self, code: str) -> CodeRule | None:

@@ -1,60 +1,67 @@
 """Faults of the sensor, not of the equipment: impossible, frozen and missing values."""
 
+import math
+from collections.abc import Mapping
+
 from connectors.messages.decoding import from_epoch
+from models.signals.sweep import LONGER
+from models.signals.tracks import FROZEN, IMPOSSIBLE, MISSING, SOUND
 from pipeline.signals.departures import leave_departure
 from pipeline.signals.frame import Frame
-from pipeline.signals.rulebook import Rulebook, SignalPlan
-from pipeline.signals.state import SensorFault, Signal
 from pipeline.signals.wording import figure
 
 SENSOR = "sensor_fault"
-FROZEN_FROM_READINGS = 30
 MISSING_FROM_FRAMES = 20
 
+_FAULT_NAMES = {IMPOSSIBLE: "impossible", FROZEN: "frozen", MISSING: "missing"}
 _SOUND_READINGS = 5
-# A run or a gap must be this many times the signal's longest so far.
-_LONGER = 5
-_CHANGES_TO_FREEZE = 20
 
 
-def report(
-    frame: Frame, name: str, signal: Signal, plan: SignalPlan, fault: SensorFault, seen: str
-) -> None:
+def judge_impossible(frame: Frame, readings: Mapping[str, object]) -> None:
+    """Null is a missing value, and no fault in itself."""
+    for name, value in readings.items():
+        is_impossible = value is not None and math.isnan(frame.value(name))
+        if is_impossible and frame.time_s > frame.track(name).time_s:
+            _report(frame, name, IMPOSSIBLE, f"reads {value!r:.40}, which it cannot")
+
+
+def report_frozen(frame: Frame, name: str) -> None:
+    track = frame.track(name)
+    seen = f"has read exactly {figure(track.value)} for {track.run + 1} frames"
+    _report(frame, name, FROZEN, seen)
+
+
+def judge_missing(frame: Frame) -> None:
+    for name, value in zip(frame.layout.names, frame.values, strict=True):
+        if math.isnan(value):
+            track = frame.track(name)
+            gap = frame.state.frames - track.frame
+            is_overdue = gap >= max(MISSING_FROM_FRAMES, LONGER * track.longest_gap)
+            if is_overdue and track.changes + track.run >= _SOUND_READINGS and not track.fault:
+                _report(frame, name, MISSING, f"is missing from {gap} frames")
+
+
+def note_sound_reading(frame: Frame, name: str) -> None:
+    """Of a sensor that has been at fault."""
+    signal = frame.state.signals[name]
+    signal.sound_readings += 1
+    if signal.sound_readings >= _SOUND_READINGS:
+        frame.track(name).fault = SOUND
+        summary = f"{name} reads normally again."
+        frame.alerts += frame.episodes.resolve(SENSOR, name, from_epoch(frame.time_s), summary)
+
+
+def _report(frame: Frame, name: str, fault: int, seen: str) -> None:
     """A sensor that guards a limit is a warning; any other is for information."""
-    signal.fault, signal.sound_readings, signal.score = fault, 0, 0.0
-    if fault != "impossible":
-        leave_departure(frame, signal, f"{name} is no longer measured.")
+    track = frame.track(name)
+    track.fault, track.score, frame.state.signals[name].sound_readings = fault, 0.0, 0
+    if fault != IMPOSSIBLE:
+        leave_departure(frame, name, f"{name} is no longer measured.")
     frame.alerts += frame.episodes.fire(
         SENSOR,
         name,
-        "warning" if plan.checks else "info",
+        "warning" if frame.layout.plans[name].checks else "info",
         from_epoch(frame.time_s),
         f"{name} {seen}; check the sensor and its wiring.",
-        {"signal": name, "fault": fault},
+        {"signal": name, "fault": _FAULT_NAMES[fault]},
     )
-
-
-def judge_frozen(frame: Frame, name: str, signal: Signal, plan: SignalPlan) -> None:
-    """Zero is where much equipment rests, and a switch or a set point may stay put for ever."""
-    is_lively = signal.changes >= _CHANGES_TO_FREEZE and not signal.digital and signal.value != 0
-    if is_lively and signal.run > _LONGER * signal.longest_run and signal.fault != "frozen":
-        seen = f"has read exactly {figure(signal.value)} for {signal.run + 1} frames"
-        report(frame, name, signal, plan, "frozen", seen)
-
-
-def judge_missing(frame: Frame, rules: Rulebook) -> None:
-    for name, signal in frame.state.signals.items():
-        gap = frame.state.frames - signal.frame
-        is_overdue = gap >= max(MISSING_FROM_FRAMES, _LONGER * signal.longest_gap)
-        if is_overdue and signal.changes + signal.run >= _SOUND_READINGS and not signal.fault:
-            report(
-                frame, name, signal, rules.plan(name), "missing", f"is missing from {gap} frames"
-            )
-
-
-def note_sound_reading(frame: Frame, name: str, signal: Signal) -> None:
-    signal.sound_readings += 1
-    if signal.sound_readings >= _SOUND_READINGS:
-        signal.fault = None
-        summary = f"{name} reads normally again."
-        frame.alerts += frame.episodes.resolve(SENSOR, name, from_epoch(frame.time_s), summary)

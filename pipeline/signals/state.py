@@ -1,14 +1,12 @@
 """What is stored of a vehicle's onboard signals and codes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
 
 from models.signals import Behaviour
 from models.signals.approach import Approach
 from models.signals.bursts import EventRate
-
-SensorFault = Literal["impossible", "frozen", "missing"]
-NEVER_S = -1e18
+from models.signals.tracks import NEVER_S, TRACK, new_track
 
 
 @dataclass(slots=True)
@@ -26,28 +24,11 @@ class Watch:
 
 @dataclass(slots=True)
 class Signal:
-    time_s: float = NEVER_S
-    value: float = 0.0
-    """The latest usable reading."""
-    frame: int = 0
-    """The number of the vehicle's frame that last had the signal."""
-    longest_gap: int = 1
-    """In frames."""
-    changes: int = 0
-    run: int = 0
-    """Repeats of `value`."""
-    longest_run: int = 0
-    digital: bool = True
-    fault: SensorFault | None = None
+    """What a signal has besides its track."""
+
     sound_readings: int = 0
     """Since the sensor's fault."""
     watches: dict[str, Watch] = field(default_factory=dict)
-    basis: str = ""
-    """What `behaviour` is measured against: "peers", a reference's name, or nothing."""
-    behaviour: Behaviour = field(default_factory=Behaviour)
-    score: float = 0.0
-    abnormal_readings: int = 0
-    """In a row."""
     departure: str | None = None
     """The subject of the open alert that it is part of."""
     if_normal: Behaviour | None = None
@@ -57,9 +38,34 @@ class Signal:
 @dataclass(slots=True)
 class SignalsState:
     signals: dict[str, Signal] = field(default_factory=dict)
+    """In order of name, so that vehicles share layouts however they order a frame."""
+    tracks: bytearray = field(default_factory=bytearray)
+    """A `Track` for each of `signals`, in their order."""
     codes: dict[str, EventRate] = field(default_factory=dict)
     frames: int = 0
     first_s: float = NEVER_S
     latest_s: float = NEVER_S
     replaced_s: float = NEVER_S
     """Of the last maintenance that replaced parts."""
+
+    def __post_init__(self) -> None:
+        # Compiled code checks no bounds.
+        if len(self.tracks) != len(self.signals) * TRACK.itemsize:
+            raise ValueError("the tracks do not match the signals")
+
+    def start(self, names: Iterable[str]) -> None:
+        """Adds these signals, or begins them afresh."""
+        self._arrange(dict.fromkeys(names, new_track(self.frames)))
+
+    def remove(self, names: Iterable[str]) -> None:
+        self._arrange(dict.fromkeys(names, b""))
+
+    def _arrange(self, changed: dict[str, bytes]) -> None:
+        size = TRACK.itemsize
+        kept = {
+            n: bytes(self.tracks[row * size : (row + 1) * size])
+            for row, n in enumerate(self.signals)
+        }
+        tracks = {name: track for name, track in sorted((kept | changed).items()) if track}
+        self.signals = {n: Signal() if n in changed else self.signals[n] for n in tracks}
+        self.tracks = bytearray().join(tracks.values())

@@ -1,0 +1,39 @@
+"""The sweep's two entry points as machine code."""
+
+import functools
+from array import array
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models.compiling import admit, compile_entry
+from models.signals import behaviour, sweep, tracks
+from models.signals.sweep import measure, take
+
+
+class Sweep(NamedTuple):
+    measure: Callable[..., tuple[int, bool]]
+    take: Callable[..., bool]
+
+
+@functools.cache
+def compiled_sweep() -> Sweep:
+    digest = admit((behaviour, sweep, tracks), allocating=False)
+
+    def measure_entry(*arguments: Any) -> tuple[int, bool]:
+        assert digest
+        return measure(*arguments)
+
+    def take_entry(*arguments: Any) -> bool:
+        assert digest
+        return take(*arguments)
+
+    return Sweep(compile_entry(measure_entry), compile_entry(take_entry))
+
+
+def warm_up() -> None:
+    """Compile the sweep, or load it from the cache, ahead of its first use."""
+    no_signals = array("d"), np.frombuffer(bytearray(), tracks.TRACK), np.zeros(0, sweep.PLAN)
+    compiled_sweep().measure(*no_signals, np.zeros(0, sweep.LOOK), 0.0)
+    compiled_sweep().take(*no_signals, 0.0, 0, 0)
