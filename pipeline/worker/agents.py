@@ -16,7 +16,8 @@ from connectors.kafka.inspector import open_inspector
 from connectors.kafka.topics import ensure_topics, state_topic
 from connectors.kafka.unpacking import bound_unpacking
 from connectors.messages.inputs import STREAMS
-from models.wear.surveyor import warm_up
+from models.signals import compiled
+from models.wear import surveyor
 from pipeline.core.topology import make_processor
 from pipeline.service import exit_within
 from pipeline.settings import Settings
@@ -32,13 +33,17 @@ from pipeline.worker.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
 
+# An alert's transaction needs dozens of the event loop's turns, so each must be short.
+_RECORDS_A_TURN = 32
+
 
 async def run_worker(settings: Settings) -> None:
     health, metrics = Health(settings.worker.stall_timeout_s), WorkerMetrics()
     HealthServer(settings.worker, health, metrics.registry)
     bound_unpacking()
     # A worker that compiled while it held partitions would lose them.
-    warm_up()
+    surveyor.warm_up()
+    compiled.warm_up()
     topics = await ensure_topics(settings.kafka, patient=True)
     async with open_inspector(settings.kafka) as inspector:
         await Worker(Shared(settings, topics, inspector, metrics), health).run()
@@ -106,8 +111,10 @@ class Worker:
 
         async def agent(batches: AsyncIterable[Batch]) -> None:
             async for batch in batches:
-                if owner := self._owners.get(batch.partition):
-                    owner.apply(batch)
+                for part in batch.slices(_RECORDS_A_TURN):
+                    if owner := self._owners.get(batch.partition):
+                        owner.apply(part)
+                    await asyncio.sleep(0)
                 batch.done.set()
 
         app.agent(app.topic(options.topic(name), acks=False), name=name)(agent)

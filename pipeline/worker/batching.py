@@ -6,7 +6,7 @@ its private parts is in this module.
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -23,6 +23,8 @@ from pipeline.settings import Settings
 
 _RECORDS_A_ROUND = 2000
 _POLL_S = 0.1
+# A round has a fixed cost, so the broker lets a trickle gather.
+_WORTH_A_ROUND_BYTES, _GATHERING_MS = 256 * 1024, 50
 _HANDOVER_S = 1
 _DAY_MS = 86_400_000
 
@@ -41,6 +43,14 @@ class Batch:
     log_end: int
     records: list[ConsumerRecord]
     done: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def slices(self, records: int) -> Iterator["Batch"]:
+        start = self.start
+        for at in range(0, len(self.records) or 1, records):
+            after = at + records
+            end = self.records[after].offset if after < len(self.records) else self.end
+            yield Batch(self.partition, start, end, self.log_end, self.records[at:after], self.done)
+            start = end
 
 
 class Demand(Protocol):
@@ -116,7 +126,8 @@ class _Thread(driver.AIOKafkaConsumerThread):
             isolation_level="read_committed",
             enable_auto_commit=False,
             auto_offset_reset="none",
-            fetch_max_wait_ms=int(_POLL_S * 1000),
+            fetch_min_bytes=_WORTH_A_ROUND_BYTES,
+            fetch_max_wait_ms=_GATHERING_MS,
             session_timeout_ms=session_ms,
             heartbeat_interval_ms=min(1000, session_ms // 4),
             max_poll_interval_ms=_DAY_MS,  # the watchdog notices stalls

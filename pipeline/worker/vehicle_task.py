@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 0.05
 _IDLE_S = 0.15
+# A lone alert leaves at once. A transaction costs the broker too, so those behind it gather.
+_ALERT_GATHERING_S = 0.15
 _PACKING_SLICE_S = 0.002
 # Packing gets this share of the time that it leaves to inputs.
 _PACKING_SHARE = 0.3
@@ -193,10 +195,12 @@ class VehicleTask:
         while True:
             await self._alerts_waiting.wait()
             self._alerts_waiting.clear()
+            next_at = time.monotonic() + _ALERT_GATHERING_S
             produced, self._alerts_produced_s = self._alerts_produced_s, []
             await self._claim.writer.commit(self._take_alerts)
             for produced_s in produced:
                 self._metrics.observe_latency(produced_s)
+            await asyncio.sleep(next_at - time.monotonic())
 
     def _take_alerts(self) -> list[Outgoing]:
         alerts, self._alerts = self._alerts, []
