@@ -4,44 +4,70 @@ import argparse
 import os
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 
 from benchmarks.stream import latency, scale, throughput
-from benchmarks.stream.rig import LAUNCHERS, Rig
+from benchmarks.stream.rig import LAUNCHERS, Rig, stolen_s
 from benchmarks.stream.workloads import AXLES, diagnostic_stream, wheel_stream
 from benchmarks.targets import misses, report
 from tests.kafka.broker import Cluster
 
 RIVAL_TARGETS = {"Faust, per event": 5, "Quix Streams": 2}
-STREAMS = {"wheels": (wheel_stream, 500), "diagnostics": (diagnostic_stream, 200)}
+# The stream's maker, vehicles and messages.
+STREAMS = {"wheels": (wheel_stream, 500, 160_000), "diagnostics": (diagnostic_stream, 200, 320_000)}
 # A slow rival is timed on the start of the stream, which is its cheaper part.
-SHARE_OF_STREAM = {"Faust, per event": 0.25}
+SHARE_OF_STREAM = {
+    ("wheels", "Faust, per event"): 0.1,
+    ("wheels", "Quix Streams"): 0.25,
+    ("diagnostics", "Faust, per event"): 0.15,
+}
+# A shared machine's speed wanders, so the contenders take turns, and each one's best counts.
+ROUNDS = 3
 
 
-def speed(new_rig: Callable[[str], Rig], folder: Path, stream: str, messages: int) -> None:
-    make_stream, vehicles = STREAMS[stream]
-    payloads = make_stream(vehicles, messages)
+def speed(new_rig: Callable[[str], Rig], folder: Path, stream: str, size: float) -> None:
+    make_stream, vehicles, messages = STREAMS[stream]
+    payloads = make_stream(vehicles, int(messages * size))
     print(f"{stream}: {len(payloads):,} messages from {vehicles} vehicles", flush=True)
-    rates = {"json.loads": throughput.in_json_loads(payloads)}
-    rates["replay"] = throughput.in_replay(payloads, folder)
-    for contender in LAUNCHERS:
-        part = payloads[: int(len(payloads) * SHARE_OF_STREAM.get(contender, 1))]
-        with new_rig(stream) as rig:
-            rates[contender] = throughput.on_kafka(rig, contender, part)
-    for name, rate in rates.items():
-        print(f"  {name}: {rate:,.0f} messages/s")
+    rounds = defaultdict(list)
+    for _ in range(ROUNDS):
+        rounds["json.loads"].append(throughput.in_json_loads(payloads))
+        rounds["replay"].append(throughput.in_replay(payloads, folder))
+        for contender in LAUNCHERS:
+            part = payloads[: int(len(payloads) * SHARE_OF_STREAM.get((stream, contender), 1))]
+            with new_rig(stream) as rig:
+                rounds[contender].append(throughput.on_kafka(rig, contender, part))
+    for name, own in rounds.items():
+        print(f"  {name}: {', '.join(f'{rate:,.0f}' for rate in own)} messages/s")
+    rates = {name: max(own) for name, own in rounds.items()}
     ours = rates["Railwatch"]
     for rival, times in RIVAL_TARGETS.items():
         report(f"Railwatch over {rival}", ours / rates[rival], least=times)
     report("Railwatch over replay", ours / rates["replay"], least=0.6)
     if stream == "wheels":
         report("replay's cost in json.loads", rates["json.loads"] / rates["replay"], most=20)
-    with new_rig(stream) as rig:
-        median_ms, p99_ms, probes = latency.percentiles_ms(rig, stream, payloads, ours / 2)
-    print(f"  at {ours / 2:,.0f} messages/s, {probes:,} probes: median {median_ms:.0f} ms")
-    report("99th percentile from produce to alert, ms", p99_ms, most=500)
+    promptness(new_rig, stream, payloads, ours / 2)
+
+
+def promptness(
+    new_rig: Callable[[str], Rig], stream: str, payloads: list[bytes], per_second: float
+) -> None:
+    p99s_ms = []
+    for _ in range(ROUNDS):
+        with new_rig(stream) as rig:
+            stolen_before_s = stolen_s()
+            median_ms, p99_ms, probes = latency.percentiles_ms(rig, stream, payloads, per_second)
+        p99s_ms.append(p99_ms)
+        print(
+            f"  at {per_second:,.0f} messages/s, {probes:,} probes: median {median_ms:.0f} ms, 99th "
+            f"percentile {p99_ms:.0f} ms; the host took {stolen_s() - stolen_before_s:.1f} s",
+            flush=True,
+        )
+    report("99th percentile from produce to alert, middle round, ms", median(p99s_ms), most=500)
 
 
 def growth(new_rig: Callable[[str], Rig], messages: int) -> None:
@@ -84,7 +110,7 @@ def main() -> None:
 
         for part in options.only or parts:
             if part in STREAMS:
-                speed(new_rig, folder, part, int(160_000 * options.size))
+                speed(new_rig, folder, part, options.size)
             elif part == "growth":
                 growth(new_rig, int(100_000 * options.size))
             else:

@@ -30,9 +30,7 @@ def percentiles_ms(
     rig.fill(payloads[:_WARM_UP])
     rig.drain(worker)
     load = [(payload, key_of(payload)) for payload in payloads[_WARM_UP:]]
-    alerts = Consumer(
-        {"bootstrap.servers": rig.kafka.broker, "group.id": "probe", "fetch.wait.max.ms": 10}
-    )
+    alerts = Consumer({"bootstrap.servers": rig.kafka.broker, "group.id": "probe"})
     alerts.assign([TopicPartition(rig.kafka.topic("alerts"), 0, 0)])
     due_s: dict[str, float] = {}
     waits_s: list[float] = []
@@ -51,7 +49,7 @@ def percentiles_ms(
             due_s[vehicle] = started + probes * _PROBE_EVERY_S
             probes += 1
         rig.producer.poll(0)
-        for record in alerts.consume(1000, 0.005):
+        for record in alerts.consume(1000, _PROBE_EVERY_S):
             if due := due_s.pop(key_of(record.value()), None):
                 waits_s.append(time.monotonic() - due)
     alerts.close()

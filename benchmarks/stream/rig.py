@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import signal
 import sys
 import time
@@ -43,6 +44,7 @@ class Rig:
             {
                 "bootstrap.servers": broker,
                 "partitioner": "murmur2",
+                "linger.ms": 25,  # the broker shares the machine; this counts in the latency
                 "queue.buffering.max.messages": 0,
             }
         )
@@ -100,3 +102,8 @@ def key_of(payload: bytes) -> str:
 def peak_memory_mb(service: Service) -> float:
     status = Path(f"/proc/{service.process.pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def stolen_s() -> float:
+    """Processor time that a virtual machine's host has given to others."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
