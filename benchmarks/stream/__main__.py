@@ -63,8 +63,8 @@ def promptness(
             median_ms, p99_ms, probes = latency.percentiles_ms(rig, stream, payloads, per_second)
         p99s_ms.append(p99_ms)
         print(
-            f"  at {per_second:,.0f} messages/s, {probes:,} probes: median {median_ms:.0f} ms, 99th "
-            f"percentile {p99_ms:.0f} ms; the host took {stolen_s() - stolen_before_s:.1f} s",
+            f"  at {per_second:,.0f} messages/s, {probes:,} probes: median {median_ms:.0f} ms, "
+            f"p99 {p99_ms:.0f} ms; the host took {stolen_s() - stolen_before_s:.1f} s",
             flush=True,
         )
     report("99th percentile from produce to alert, middle round, ms", median(p99s_ms), most=500)

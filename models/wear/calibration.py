@@ -109,7 +109,7 @@ def refine(
     stops = 1 + np.cumsum([len(case.rows) for case in cases])
     table = np.zeros(len(cases), CASE)
     table["stop"], table["start"] = stops, np.concatenate([[1], stops[:-1]])
-    for name in Case._fields[1:-1]:
+    for name in ("origin_km", "inferred", "target_km", "targets"):
         table[name] = [getattr(case, name) for case in cases]
     longest = 1 + max(len(case.rows) for case in cases)
     use = np.full(longest, layout.USED, np.int64)

@@ -75,18 +75,18 @@ class Stage(Generic[State]):
         self.changed[name] = None
         return list(self._processor.review(vehicle))
 
-    def take_change(self, name: str, *, described: bool = True) -> Change:
-        """The state and compacted records of a vehicle in `changed`.
+    def take_change(self, name: str) -> Change:
+        """The state and compacted records of a vehicle in `changed`."""
+        _, packed, removals = self.take_packed(name)
+        records = self._processor.snapshot(self._decoded[name]) if packed else ()
+        return Change(name, packed, [*removals, *records])
 
-        Unless `described`, the records are only removals, and `describe` gives the rest later.
-        """
+    def take_packed(self, name: str) -> Change:
+        """Quick, as its records are only removals. `describe` gives the rest later."""
         del self.changed[name]
         removals = self._retired.pop(name, [])
         vehicle = self._decoded.get(name)
-        if vehicle is None:
-            return Change(name, None, removals)
-        records = self._processor.snapshot(vehicle) if described else ()
-        return Change(name, self._codec.encode(vehicle), [*removals, *records])
+        return Change(name, self._codec.encode(vehicle) if vehicle else None, removals)
 
     def describe(self, name: str, packed: bytes) -> Iterable[Update]:
         """The compacted records of a vehicle as it was when packed."""

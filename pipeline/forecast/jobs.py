@@ -68,15 +68,13 @@ def jobs_of(
         )
         if p50 and axle in by_part and by_part[axle].kind == LIMIT:
             # The trend doubts the reading. The work list has it now, but a lathe may not be needed.
-            task = Task(
-                cause="wheels", vehicle=car.vehicle, axle=axle, reason=by_part.pop(axle).summary
-            )
-            yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(0, p50, p95)), task)
+            reason, p05 = by_part.pop(axle).summary, 0
         elif axle not in by_part and p05 <= _HORIZONS_AHEAD * forecast.horizon_days * daily_km:
-            task = Task(
-                cause="wheels", vehicle=car.vehicle, axle=axle, reason=_wheel_work(life, p05)
-            )
-            yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(p05, p50, p95)), task)
+            reason = _wheel_work(life, p05)
+        else:
+            continue
+        task = Task(cause="wheels", vehicle=car.vehicle, axle=axle, reason=reason)
+        yield NamedJob(Job(WHEELS, lathe_h=lathe_h, life_km=(p05, p50, p95)), task)
     for alert in by_part.values():
         within_h = _hours_left(alert, forecast, now_s)
         cause: VisitCause = "predicted"

@@ -53,7 +53,8 @@ def read_config_text(path: Path) -> str:
     try:
         text = raw.decode(detect_encoding(raw, str(path), None))
     except (InputError, UnicodeDecodeError):
-        raise InputError(f"{path}: its encoding is unclear; save the file as UTF-8") from None
+        line = raw.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{path}, line {line}: unclear encoding; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

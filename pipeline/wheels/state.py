@@ -37,6 +37,8 @@ class Wheelset:
 
     def note_renewal(self, time_s: float, odometer_km: float | None, cause: RenewalCause) -> None:
         self.since_s = time_s
+        if cause == "odometer_restart":
+            self.reprieved_km = None
         self.renewals = [*self.renewals, (time_s, odometer_km, cause)][-_RENEWALS_KEPT:]
 
     def shown_time(self, time_s: float) -> datetime | None:

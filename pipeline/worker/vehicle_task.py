@@ -147,7 +147,7 @@ class VehicleTask:
             table, offset = self._claim.table, self.next_offset
             self._progress.next_offset = offset
             records = self._router.take_waiting()
-            changes = [self._stage.take_change(n, described=False) for n in [*self._stage.changed]]
+            changes = [self._stage.take_packed(name) for name in [*self._stage.changed]]
             records += [table.write(name, packed) for name, packed, _ in changes]
             records.append(table.write(PROGRESS_KEY, PROGRESS_CODEC.encode(self._progress)))
             paused_s, pause_at = 0.0, started + _PACKING_SLICE_S
