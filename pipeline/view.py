@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal, NamedTuple
 
+from cramjam import zstd
+
 from connectors.messages.alerts import SEVERITY_RANK, Alert
 from connectors.messages.fleet import FleetReport
 from connectors.messages.forecast import DepotForecast
@@ -34,10 +36,22 @@ def shortest_first(life: WheelsetLife) -> tuple[float, float, str, int]:
 
 
 class Wheelset(NamedTuple):
-    """The head is decoded; the trends stay JSON until someone asks."""
+    """The head is decoded; the trends stay compressed until someone asks."""
 
     life: WheelsetLife
-    json: bytes
+    compressed: bytes
+
+    @classmethod
+    def of(cls, json: bytes) -> "Wheelset":
+        life = WheelsetLife.model_validate_json(json)
+        for part in (life, life.limiting, life.remaining_km, life.due, life.advice):
+            if part:
+                part.slim()
+        return cls(life, bytes(zstd.compress(json, level=1)))
+
+    @property
+    def json(self) -> bytes:
+        return bytes(zstd.decompress(self.compressed))
 
     def detail(self) -> RemainingLife:
         return RemainingLife.model_validate_json(self.json)
@@ -69,9 +83,10 @@ class FleetView:
         if value is None:
             self._remove(topic, key)
         elif topic == "remaining-life":
-            life = WheelsetLife.model_validate_json(value)
+            wheelset = Wheelset.of(value)
+            life = wheelset.life
             axles = self.wheelsets.get(life.vehicle, {})
-            self.wheelsets[life.vehicle] = axles | {life.axle: Wheelset(life, value)}
+            self.wheelsets[life.vehicle] = axles | {life.axle: wheelset}
             self._saw(life.time)
         elif topic == "summaries":
             summary = Summary.model_validate_json(value)

@@ -59,8 +59,8 @@ def jobs_of(
         if alert.severity != "info" and alert.kind not in _LIFE_KINDS:
             by_part.setdefault(alert.axle or alert.component or alert.kind, alert)
     lathe_h, forecast = settings.depot.wheelset_lathe_h, settings.forecast
-    for axle, (life, _) in sorted(view.wheelsets.get(car.vehicle, {}).items()):
-        run_km = 0.0
+    for axle, wheelset in sorted(view.wheelsets.get(car.vehicle, {}).items()):
+        life, run_km = wheelset.life, 0.0
         if now_s and life.time:
             run_km = run_since_km(car, life.time.timestamp(), life.odometer_km, now_s, daily_km)
         p05, p50, p95 = (
