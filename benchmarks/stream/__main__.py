@@ -94,8 +94,23 @@ def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
         report(f"peak memory of {name}, MB", peak_mb, most=1024)
 
 
+def frames(new_rig: Callable[[str], Rig], vehicles: int) -> None:
+    """Diagnostics from more vehicles than a worker keeps decoded, and with room for them all."""
+    payloads = diagnostic_stream(vehicles, vehicles * 40)
+    print(f"frames: {vehicles:,} vehicles, {len(payloads):,} messages", flush=True)
+    for cached in (vehicles // 4, 2 * vehicles):
+        with new_rig("diagnostics") as rig:
+            run = scale.timed_run(rig, payloads, RAILWATCH_WORKER__CACHED_VEHICLES=str(cached))
+        print(
+            f"  cached_vehicles = {cached:,}: {len(payloads) / run.seconds:,.0f} messages/s, "
+            f"peak {run.peak_mb:.0f} MB",
+            flush=True,
+        )
+
+
 def main() -> None:
-    parts = [*STREAMS, "growth", "fleet"]
+    sized = {"growth": (growth, 100_000), "fleet": (fleet, 100_000), "frames": (frames, 20_000)}
+    parts = [*STREAMS, *sized]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.stream", description=__doc__)
     parser.add_argument("--only", action="append", choices=parts)
     parser.add_argument("--size", type=float, default=1, help="scales every stream")
@@ -111,10 +126,9 @@ def main() -> None:
         for part in options.only or parts:
             if part in STREAMS:
                 speed(new_rig, folder, part, options.size)
-            elif part == "growth":
-                growth(new_rig, int(100_000 * options.size))
             else:
-                fleet(new_rig, int(100_000 * options.size))
+                measure, count = sized[part]
+                measure(new_rig, int(count * options.size))
     sys.exit(f"missed: {'; '.join(misses)}" if misses else 0)
 
 

@@ -21,8 +21,8 @@ class LargeFleet(NamedTuple):
     recovery_s: float
 
 
-def timed_run(rig: Rig, payloads: Sequence[bytes]) -> Run:
-    worker = rig.start()
+def timed_run(rig: Rig, payloads: Sequence[bytes], **env: str) -> Run:
+    worker = rig.start(**env)
     rig.fill(payloads[:_WARM_UP])
     rig.drain(worker)
     seconds, _ = rig.race(worker, payloads[_WARM_UP:])[-1]

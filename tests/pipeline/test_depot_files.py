@@ -6,6 +6,7 @@ import json
 import openpyxl
 import pytest
 
+from connectors.errors import InputError
 from pipeline.settings.loading import load_settings
 from tests.messages import wheel
 from tests.support import ROOT, railwatch, read_jsonl, reference_data, write_jsonl
@@ -57,3 +58,9 @@ def test_text_like_a_formula_stays_text(tmp_path):
 def test_a_config_saved_on_windows_loads(tmp_path, encoding):
     (tmp_path / "c.toml").write_text('[depot]\nname = "Северное депо"\n', encoding, newline="\r\n")
     assert load_settings(tmp_path / "c.toml").depot.name == "Северное депо"
+
+
+def test_a_config_of_unclear_encoding_names_the_line(tmp_path):
+    (tmp_path / "c.toml").write_bytes(b'[depot]\nname = "\xc4\xe5\xef\xee M\xfcnchen"\n')
+    with pytest.raises(InputError, match=r"c\.toml, line 2: unclear encoding"):
+        load_settings(tmp_path / "c.toml")
