@@ -27,9 +27,12 @@ def admit(modules: Sequence[ModuleType], *, allocating: bool = True) -> str:
     return hashlib.sha256("".join(map(inspect.getsource, modules)).encode()).hexdigest()
 
 
-def compile_entry(entry: Function) -> Function:
-    """Compiled at its first call, or loaded from numba's cache. It releases the GIL."""
+def compile_entry(entry: Function, *, brief: bool = False) -> Function:
+    """Compiled at its first call, or loaded from numba's cache.
+
+    It releases the GIL, unless it is so `brief` that winning that back would cost more.
+    """
     try:
-        return cast(Function, numba.njit(entry, nogil=True, cache=True))
+        return cast(Function, numba.njit(entry, nogil=not brief, cache=True))
     except RuntimeError:  # neither this package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(entry, nogil=True))
+        return cast(Function, numba.njit(entry, nogil=not brief))

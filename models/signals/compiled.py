@@ -29,7 +29,7 @@ def compiled_sweep() -> Sweep:
         assert digest
         return take(*arguments)
 
-    return Sweep(compile_entry(measure_entry), compile_entry(take_entry))
+    return Sweep(compile_entry(measure_entry, brief=True), compile_entry(take_entry, brief=True))
 
 
 def warm_up() -> None:
