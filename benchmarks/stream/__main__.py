@@ -95,10 +95,10 @@ def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
 
 
 def frames(new_rig: Callable[[str], Rig], vehicles: int) -> None:
-    """Diagnostics from more vehicles than a worker keeps decoded, and with room for them all."""
+    """Diagnostics from a large fleet: with the default cache, and with one too small for it."""
     payloads = diagnostic_stream(vehicles, vehicles * 40)
     print(f"frames: {vehicles:,} vehicles, {len(payloads):,} messages", flush=True)
-    for cached in (vehicles // 4, 2 * vehicles):
+    for cached in (vehicles // 4, vehicles // 20):
         with new_rig("diagnostics") as rig:
             run = scale.timed_run(rig, payloads, RAILWATCH_WORKER__CACHED_VEHICLES=str(cached))
         print(

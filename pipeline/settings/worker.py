@@ -21,4 +21,5 @@ class WorkerSettings(Options):
     shutdown_timeout_s: float = Field(15, gt=0)
     """A stopping worker exits after this long, whatever the broker does."""
     cached_vehicles: int = Field(5000, ge=1)
-    """Vehicles a topic kept decoded in memory; the others are kept packed."""
+    """Vehicles of a topic that all workers together keep decoded; the others are kept packed,
+    which is slower. Diagnostics, whose state is small, keep five times as many."""

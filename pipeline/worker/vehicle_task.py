@@ -36,6 +36,7 @@ _LONGEST_INTERVAL_S = 10
 _MOST_WAITING_BYTES = 8 * 1024 * 1024
 _MOST_WAITING_ALERTS = 20_000
 _REVIEWS_A_CHECKPOINT = 500
+_CACHE_SHARES = {"diagnostics": 5}
 
 
 class VehicleTask:
@@ -47,9 +48,8 @@ class VehicleTask:
         self._metrics = shared.metrics.of(stream)
         self._stage = Stage(processor, claim.table, shared.settings.max_ahead_days)
         self._router = Router(shared, claim, stream, self._apply_message)
-        self._most_decoded = max(
-            1, shared.settings.worker.cached_vehicles // claim.topic.partitions
-        )
+        cached = shared.settings.worker.cached_vehicles * _CACHE_SHARES.get(stream, 1)
+        self._most_decoded = max(1, cached // claim.topic.partitions)
         self._progress: Progress
         self.next_offset = self.stored_offset = 0
 
