@@ -12,7 +12,7 @@ BOUNDS_KM = (0, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000, 500_000, 1_000_
 
 
 def expose_wheelsets(page: Exposition, view: FleetView, settings: Settings) -> None:
-    lives = [wheelset.life for axles in view.wheelsets.values() for wheelset in axles.values()]
+    lives = list(view.lives())
     cautious_km = [km for life in lives if (km := life.remaining_km.p05) is not None]
     page.gauge("wheelsets", "Wheelsets followed, with or without a forecast.").set(len(lives))
     page.histogram(
