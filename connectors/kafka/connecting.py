@@ -11,6 +11,7 @@ from typing import Any
 
 from aiokafka import client as aiokafka_client
 from aiokafka import errors
+from aiokafka.client import AIOKafkaClient
 from aiokafka.conn import AIOKafkaConnection, CloseReason
 from aiokafka.protocol.metadata import MetadataRequest
 
@@ -193,6 +194,14 @@ def _send_if_open(connection: Any, *arguments: Any, **named: Any) -> Any:
     return _send(connection, *arguments, **named)
 
 
+async def _bootstrap_with_brokers(client: Any) -> None:
+    """A broker that the cluster has given up on still answers, but names no broker to work with."""
+    await _bootstrap(client)
+    if not client.cluster.brokers():
+        raise errors.KafkaConnectionError("the cluster has no live broker")
+
+
+_bootstrap, AIOKafkaClient.bootstrap = AIOKafkaClient.bootstrap, _bootstrap_with_brokers
 _send, AIOKafkaConnection.send = AIOKafkaConnection.send, _send_if_open
 # aiokafka would have the broker make any topic that it asks about, with the wrong settings.
 aiokafka_client.MetadataRequest = partial(MetadataRequest, allow_auto_topic_creation=False)

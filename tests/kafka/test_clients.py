@@ -1,16 +1,21 @@
 import asyncio
+from types import SimpleNamespace
 
 import pytest
 import uvloop
+from aiokafka.cluster import ClusterMetadata
 from aiokafka.errors import ProducerFenced
 from aiokafka.protocol.metadata import MetadataRequest
 
 from connectors.kafka.connecting import BROKER_TROUBLE
 from connectors.kafka.consuming import open_consumer
+from connectors.kafka.layout import state_topic
 from connectors.kafka.metadata import describe_topics
 from connectors.kafka.producing import open_producer
-from connectors.kafka.sending import FencedWriter, keyed
+from connectors.kafka.sending import FencedWriter, Outgoing, keyed, send_all
 from connectors.kafka.topics import ensure_topics
+from pipeline.core.state_codec import StateCodec
+from pipeline.drivers.worker.table import PartitionedTable
 
 
 async def test_closing_a_consumer_whose_fetch_is_backing_off_does_not_cancel_its_user(kafka):
@@ -70,3 +75,31 @@ async def test_a_writer_that_learns_of_its_fencing_mid_transaction_has_the_broke
 
         with pytest.raises(BROKER_TROUBLE):
             await FencedWriter(producer, kafka.group).commit(records)
+
+
+async def test_a_client_that_is_told_of_no_live_broker_tries_again(kafka, monkeypatch):
+    """A broker answers so when it wakes from a long pause, which ended a worker."""
+    update, answers = ClusterMetadata.update_metadata, []
+
+    def first_without_brokers(cluster, answer):
+        if not answers:
+            answer.brokers = []
+        answers.append(answer)
+        return update(cluster, answer)
+
+    monkeypatch.setattr(ClusterMetadata, "update_metadata", first_without_brokers)
+    async with open_producer(kafka, transactional_id=kafka.topic("woken")) as producer:
+        assert producer.client.cluster.brokers()
+
+
+async def test_state_is_restored_only_once_a_pending_transaction_on_it_has_ended(kafka):
+    """Reading up to it would miss the commit, and the checkpoint would be done twice."""
+    await ensure_topics(kafka, patient=False)
+    changelog, state = state_topic(kafka, "wheels"), StateCodec(str).encode("committed late")
+    table = SimpleNamespace(changelog_topic_name=changelog, data={})
+    async with open_producer(kafka, transactional_id=kafka.topic("slow")) as producer:
+        async with producer.transaction():
+            await send_all(producer, [Outgoing(changelog, 0, b"0291", state)])
+            restoring = asyncio.create_task(PartitionedTable.restore(table, kafka, 0, lambda: None))
+            await asyncio.wait([restoring], timeout=2)
+        assert dict(await restoring) == {"0291": state}
