@@ -65,6 +65,18 @@ async def read_past_open_transactions(
             yield records
 
 
+async def with_open_transactions(
+    options: KafkaOptions, topics: Collection[str]
+) -> list[TopicPartition]:
+    """The partitions in which some writer's records have been neither committed nor aborted."""
+    async with connected(AIOKafkaConsumer, options, patient=True) as uncommitted:
+        partitions = await partitions_of(uncommitted, topics)
+        ends = await uncommitted.end_offsets(partitions)
+    async with open_consumer(options) as consumer:
+        stable_ends = await consumer.end_offsets(partitions)
+    return [partition for partition in partitions if stable_ends[partition] < ends[partition]]
+
+
 async def poll(consumer: AIOKafkaConsumer, *only: TopicPartition) -> list[ConsumerRecord]:
     fetched = await consumer.getmany(*only, timeout_ms=_POLL_MS, max_records=_RECORDS_A_POLL)
     # Buffered records come back without a pause, which would starve the rest of the loop.

@@ -1,13 +1,17 @@
 """Many records to Kafka at once, plainly or as one transaction."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping
+from contextlib import asynccontextmanager
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
 
+from connectors.kafka.consuming import with_open_transactions
+from connectors.kafka.layout import all_topics
 from connectors.kafka.metadata import TopicInfo
-from connectors.kafka.producing import partition_of
+from connectors.kafka.options import KafkaOptions
+from connectors.kafka.producing import open_producer, partition_of
 
 Headers = list[tuple[str, bytes]]
 
@@ -67,6 +71,16 @@ class FencedWriter:
         self._turn = asyncio.Lock()
         self._failed = False
 
+    async def mark(self, partitions: Collection[TopicPartition]) -> None:
+        """Commit whatever this id has left open in these partitions."""
+
+        def no_records() -> list[Outgoing]:
+            for partition in partitions:
+                self._producer._txn_manager.maybe_add_partition_to_txn(partition)
+            return []
+
+        await self.commit(no_records)
+
     async def commit(
         self,
         take_records: Callable[[], Iterable[Outgoing]],
@@ -88,3 +102,16 @@ class FencedWriter:
                 # What aiokafka raises once it has learnt, in between, that it was fenced.
                 raise errors.KafkaError("the broker has ended this transaction") from error
             self._failed = False
+
+
+@asynccontextmanager
+async def take_over(options: KafkaOptions, writer_id: str) -> AsyncIterator[FencedWriter]:
+    """Fence the id's last writer, and finish its last commit.
+
+    Kafka 4.4 can acknowledge a commit and then not mark it in a partition that has no leader, as
+    after a broker's crash. Readers stop at those records until the same id commits there again.
+    """
+    async with open_producer(options, transactional_id=writer_id) as producer:
+        writer = FencedWriter(producer, options.group)
+        await writer.mark(await with_open_transactions(options, all_topics(options)))
+        yield writer

@@ -139,7 +139,8 @@ class Load(threading.Thread):
             time.sleep(0.01)
 
     def run(self):
-        self._connect()
+        # Kafka can forget to mark a commit, and the same producer's next abort then undoes it.
+        self._producers = {role: self._connect(role) for role in ("committing", "aborting")}
         unsent = iter(self._payloads)
         for number in itertools.count():
             started, is_burst = time.monotonic(), len(self.sent) < self._burst_until
@@ -148,11 +149,11 @@ class Load(threading.Thread):
             if not chunk or self.stopping:
                 break
             if number % 7 == 3:
-                self._transaction(self._routed(self._payloads[-40:])[0], commit=False)
+                self._transaction("aborting", self._routed(self._payloads[-40:])[0])
             if number % 5 == 0:
                 chunk.append(POISON)
             records, meant = self._routed(chunk)
-            while not self._transaction(records, commit=True):
+            while not self._transaction("committing", records):
                 time.sleep(0.2)
             self.sent += meant
             if is_burst:
@@ -164,27 +165,28 @@ class Load(threading.Thread):
         assert self.hurrying.is_set(), "the load ran out before the faults did"
         self.finished = True
 
-    def _connect(self):
+    def _connect(self, role):
         """Also aborts what an earlier producer left open."""
-        self._producer = Producer(
+        producer = Producer(
             {
                 "bootstrap.servers": self._kafka.broker,
-                "transactional.id": f"{self._kafka.topic_prefix}.load",
+                "transactional.id": f"{self._kafka.topic_prefix}.load.{role}",
                 "compression.type": "lz4",
                 "reconnect.backoff.max.ms": 500,
                 "log_level": 0,
                 "retry.backoff.ms": 5,
             }
         )
-        self._retrying(self._producer.init_transactions)
+        self._retrying(producer.init_transactions)
+        return producer
 
-    def _transaction(self, records, *, commit):
-        producer = self._producer
+    def _transaction(self, role, records):
+        producer = self._producers[role]
         producer.begin_transaction()
         try:
             for topic, partition, key, value, headers in records:
                 producer.produce(topic, value, key, partition, headers=headers)
-            if commit:
+            if role == "committing":
                 self._retrying(producer.commit_transaction)
                 return True
             producer.flush(10)
@@ -195,7 +197,7 @@ class Load(threading.Thread):
             self._retrying(producer.abort_transaction)
         except KafkaException:
             # A broker that was killed before the transaction reached it has none to abort.
-            self._connect()
+            self._producers[role] = self._connect(role)
         self.aborted += 1
         return False
 

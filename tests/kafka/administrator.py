@@ -27,12 +27,12 @@ class Administrator:
         (entries,) = _finish(self._client.describe_configs([admin.ConfigResource("topic", name)]))
         return {key: entry.value for key, entry in entries.items()}
 
-    def alter(self, name, config):
+    def alter(self, name, config, kind="topic"):
         entries = [
             admin.ConfigEntry(key, value, incremental_operation=admin.AlterConfigOpType.SET)
             for key, value in config.items()
         ]
-        resource = admin.ConfigResource("topic", name, incremental_configs=entries)
+        resource = admin.ConfigResource(kind, name, incremental_configs=entries)
         _finish(self._client.incremental_alter_configs([resource]))
 
     def delete_records(self, name):

@@ -10,7 +10,7 @@ from connectors.kafka.options import KafkaOptions
 from tests.kafka.administrator import Administrator
 from tests.kafka.conftest import start_cluster
 from tests.kafka.services import Services, wait_until
-from tests.kafka.traffic import drained, publish, read_latest, read_values
+from tests.kafka.traffic import drained, publish, read_latest, read_records, read_values
 from tests.messages import event, wheel
 
 
@@ -92,3 +92,23 @@ async def test_a_broker_that_is_away_and_comes_back_without_its_logs_tail(tmp_pa
         assert await readings(kafka) == 7
         assert "Kafka has lost offsets 2 to 3" in worker.log
         wait_until(lambda: status_of(serve).get("current"))
+
+
+async def test_a_commit_that_kafka_never_marked_is_finished_and_not_done_again(kafka, services):
+    """As Kafka 4.4 leaves one when a broker crashes just after acknowledging it."""
+    administrator, check = Administrator(kafka.broker), "transaction.partition.verification.enable"
+    administrator.alter("1", {check: "false"}, "broker")
+    try:
+        first = services.start("worker", tampering="tests.kafka.unmarked").wait_ready()
+        await publish(kafka, [wheel(day=10), wheel(day=20, flange_mm=15)])
+        assert await asyncio.to_thread(first.process.wait, 60) == -signal.SIGKILL
+    finally:
+        administrator.alter("1", {check: "true"}, "broker")
+    assert await read_latest(kafka, "remaining-life") == {}
+
+    second = services.start("worker").wait_ready()
+    await drained(kafka)
+    assert await readings(kafka) == 2
+    assert len(await read_records(kafka, "remaining-life")) == 1
+    assert "wheel_limit" in {alert["kind"] for alert in await read_values(kafka, "alerts")}
+    assert "Traceback" not in second.log

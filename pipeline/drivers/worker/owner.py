@@ -11,8 +11,7 @@ from connectors.errors import RailwatchError
 from connectors.kafka.connecting import BROKER_TROUBLE, refusal_in
 from connectors.kafka.layout import partition_writer_id
 from connectors.kafka.metadata import TopicInfo
-from connectors.kafka.producing import open_producer
-from connectors.kafka.sending import FencedWriter
+from connectors.kafka.sending import take_over
 from pipeline.drivers.worker.batching import Batch
 from pipeline.drivers.worker.table import PartitionedTable
 from pipeline.drivers.worker.task import Claim, Shared, StartOver, Task
@@ -85,13 +84,12 @@ class Owner:
         options = self._shared.settings.kafka
         names, partition = (self.source.topic, self._table.changelog_topic_name), self.source[1]
         writer_id = partition_writer_id(*self.source)
-        async with open_producer(options, transactional_id=writer_id) as producer:
+        async with take_over(options, writer_id) as writer:
             self._topics = await self._shared.inspector.topics(names)
             if len(self._topics) < len(names):
                 raise StartOver("because the topic is gone")
             topic = self._topics[self.source.topic]
             table = await self._table.restore(options, partition, self.note_progress)
-            writer = FencedWriter(producer, options.group)
             claim = Claim(
                 self.source, topic, table, writer, self.note_progress, self._faulty_offsets
             )

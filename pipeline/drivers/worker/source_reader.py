@@ -16,9 +16,8 @@ from connectors.kafka.consuming import open_consumer, read_past_open_transaction
 from connectors.kafka.layout import source_writer_id, state_topic
 from connectors.kafka.metadata import TopicInfo
 from connectors.kafka.options import SourceOptions
-from connectors.kafka.producing import open_producer
 from connectors.kafka.publishing import input_records
-from connectors.kafka.sending import FencedWriter, Outgoing
+from connectors.kafka.sending import FencedWriter, Outgoing, take_over
 from connectors.kafka.sources.merging import Converted, Rounds, in_vehicle_order
 from connectors.kafka.sources.sampling import origin_of
 from connectors.kafka.sources.unwrapping import Unwrapper
@@ -58,10 +57,10 @@ class SourceReader:
         topic = await self._await_topic()
         writer_id = source_writer_id(options, self.topic)
         async with (
-            open_producer(options, transactional_id=writer_id) as producer,
+            take_over(options, writer_id) as writer,
             open_consumer(options, on_gap="none") as consumer,
         ):
-            writer, stored = FencedWriter(producer, options.group), await self._restore()
+            stored = await self._restore()
             self._progress, offsets, losses = {}, {}, []
             for number in range(topic.partitions):
                 partition = TopicPartition(self.topic, number)

@@ -59,7 +59,7 @@ class PartitionedTable(faust.Table):  # type: ignore[type-arg]
         """Call after fencing the partition's last writer, so that nothing can follow the end."""
         changelog = TopicPartition(self.changelog_topic_name, partition)
         values: dict[str, bytes] = {}
-        # After a broker's restart, the last writer's commit may not yet be marked in this topic.
+        # A commit is marked in each of its partitions only after it has been acknowledged.
         async for records in read_past_open_transactions(options, changelog):
             for record in records:
                 if record.value is None:

@@ -170,6 +170,8 @@ class VehicleTask:
             topic = (await inspector.topics([source.topic])).get(source.topic)
             if not topic or (topic.id, topic.partitions) != (was.id, was.partitions):
                 raise StartOver("because the topic has changed")
+            if topic.epochs[source.partition] > was.epochs[source.partition]:
+                raise StartOver("because its leader has changed")
             await confirm(self._progress, source, offset, inspector)
             await self._claim.writer.commit(lambda: self._take_alerts() + records, {source: offset})
             self.stored_offset, self._half_stored, self._settling = offset, False, False
