@@ -122,7 +122,7 @@ def _alerts(label: str, halves: list[list[Message]], fits: list[Settings]) -> No
             replay.alerts.clear()
         view = replay.checkpoint()
         records = {
-            (vehicle, axle): RemainingLife.model_validate_json(wheelset.json)
+            (vehicle, axle): RemainingLife.decode(wheelset.json)
             for vehicle, axles in view.wheelsets.items()
             for axle, wheelset in axles.items()
         }

@@ -1,11 +1,10 @@
 """A wheelset's remaining life. A null quantile is beyond any horizon, or not yet known."""
 
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import Field
-
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord
 
 Side = Literal["left", "right"]
 LifeStatus = Literal[
@@ -14,7 +13,8 @@ LifeStatus = Literal[
 RenewalCause = Literal["reprofiled", "replaced", "step", "odometer_restart"]
 
 
-class KmQuantiles(Record):
+@dataclass(slots=True)
+class KmQuantiles(LeanRecord):
     """A distance; null is beyond 50 million km, or not yet known."""
 
     p05: float | None = None
@@ -25,7 +25,8 @@ class KmQuantiles(Record):
     """One in twenty outlasts this."""
 
 
-class DateQuantiles(Record):
+@dataclass(slots=True)
+class DateQuantiles(LeanRecord):
     """Those distances at the vehicle's daily mileage; null without one, or if undated."""
 
     p05: date | None = None
@@ -36,7 +37,8 @@ class DateQuantiles(Record):
     """The hopeful date."""
 
 
-class Limiting(Record):
+@dataclass(slots=True)
+class Limiting(LeanRecord):
     """The parameter that reaches its limit first."""
 
     parameter: str
@@ -45,7 +47,8 @@ class Limiting(Record):
     """Null for a parameter of the whole wheelset."""
 
 
-class Trend(Record):
+@dataclass(slots=True)
+class Trend(LeanRecord):
     """One parameter of one wheel against mileage."""
 
     parameter: str
@@ -66,19 +69,20 @@ class Trend(Record):
     """To that limit. A reading past it makes p05 zero, even as an outlier."""
     latest: float | None = None
     """The latest reading; of several gauges' on that day, the worst."""
-    points: list[tuple[float, float]] = Field(default_factory=list)
+    points: list[tuple[float, float]] = field(default_factory=list)
     """The window's readings: odometer and value."""
-    outliers: list[int] = Field(default_factory=list)
+    outliers: list[int] = field(default_factory=list)
     """Places in `points`, from 0, of readings far off the trend."""
-    estimated: list[int] = Field(default_factory=list)
+    estimated: list[int] = field(default_factory=list)
     """Places in `points` of readings that had no odometer, and were placed by daily mileage."""
-    unplaced: list[tuple[datetime | None, float]] = Field(default_factory=list)
+    unplaced: list[tuple[datetime | None, float]] = field(default_factory=list)
     """Recent readings that are not in `points`, for want of a credible odometer: time, value."""
-    band: list[tuple[float, float, float, float]] = Field(default_factory=list)
+    band: list[tuple[float, float, float, float]] = field(default_factory=list)
     """The forecast: odometer, then the true value's p05, p50 and p95."""
 
 
-class Advice(Record):
+@dataclass(slots=True)
+class Advice(LeanRecord):
     """The work that the wheelset will need. Sizes are mm of diameter."""
 
     action: Literal["reprofile", "replace"]
@@ -93,7 +97,7 @@ class Advice(Record):
     """Before scrap, each made when due; null without a limit on diameter or rim."""
     scrap_km: KmQuantiles | None = None
     """The remaining life, where no turning is left."""
-    forces_axles: list[int] = Field(default_factory=list)
+    forces_axles: list[int] = field(default_factory=list)
     """Others that must be turned with it, to keep the diameters close."""
     life_years: float | None = None
     """The present profile's whole life, from its renewal or else from an odometer of 0."""
@@ -101,7 +105,8 @@ class Advice(Record):
     """That against `wheels.assigned_life_years`."""
 
 
-class Renewal(Record):
+@dataclass(slots=True)
+class Renewal(LeanRecord):
     """The start of new trends."""
 
     time: datetime | None
@@ -112,7 +117,8 @@ class Renewal(Record):
     """A "step" is a turning or a change that only the readings showed."""
 
 
-class Margin(Record):
+@dataclass(slots=True)
+class Margin(LeanRecord):
     """How near one parameter is to its limit, on the worse wheel of the axle."""
 
     parameter: str
@@ -123,7 +129,8 @@ class Margin(Record):
     """The median rate at which that shrinks."""
 
 
-class Place(Record):
+@dataclass(slots=True)
+class Place(LeanRecord):
     """Where a wheelset is fitted."""
 
     vehicle: str
@@ -134,7 +141,8 @@ class Place(Record):
     """When it was first measured there."""
 
 
-class WheelsetLife(Record):
+@dataclass(slots=True, kw_only=True)
+class WheelsetLife(LeanRecord):
     """The head of `RemainingLife`: small enough to hold for a national fleet."""
 
     vehicle: str
@@ -175,12 +183,13 @@ class WheelsetLife(Record):
     files have this, as a worker sees one vehicle at a time."""
 
 
+@dataclass(slots=True, kw_only=True)
 class RemainingLife(WheelsetLife):
     """A wheelset, with the trends behind its life."""
 
     turned_round: bool = False
     """The vehicle was last measured from its other end. Axles and sides keep their first names."""
-    trends: list[Trend] = Field(default_factory=list)
+    trends: list[Trend] = field(default_factory=list)
     """One for each measured parameter of each wheel."""
-    renewals: list[Renewal] = Field(default_factory=list)
+    renewals: list[Renewal] = field(default_factory=list)
     """The last four, oldest first."""

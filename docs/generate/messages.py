@@ -1,5 +1,6 @@
 """docs/messages.md and docs/schemas/"""
 
+import inspect
 import json
 from collections.abc import Iterator
 from typing import Any, get_args
@@ -12,7 +13,6 @@ from connectors.messages.decoding import MAX_MESSAGE_BYTES
 from connectors.messages.fleet import FleetReport
 from connectors.messages.forecast import DepotForecast
 from connectors.messages.inputs import Message, VehicleMessage, streams_of
-from connectors.messages.record import Record
 from connectors.messages.rejected import Rejected
 from connectors.messages.remaining_life import RemainingLife
 from connectors.messages.summary import Summary
@@ -20,7 +20,7 @@ from docs.generate.markdown import anchor, page, table
 from docs.generate.wording import Schema, describe
 
 # Topic: its record, its key, and its file among the results of `replay`.
-OUTPUTS: dict[str, tuple[type[Record], str, str]] = {
+OUTPUTS: dict[str, tuple[type, str, str]] = {
     "remaining-life": (RemainingLife, "`VEHICLE/AXLE`", "remaining_life.jsonl"),
     "alerts": (Alert, "the alert's `id`", "alerts.jsonl"),
     "rejected": (Rejected, "where the input came from", "rejected.jsonl"),
@@ -72,6 +72,10 @@ class _Published(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
+    def dataclass_schema(self, schema: Any) -> Schema:
+        """pydantic leaves out a dataclass's docstring."""
+        return super().dataclass_schema(schema) | {"description": inspect.getdoc(schema["cls"])}
+
     def datetime_schema(self, schema: Any) -> Schema:
         """The format "date-time" demands an offset, which inputs may leave out."""
         if self.mode == "validation":
@@ -82,7 +86,7 @@ class _Published(GenerateJsonSchema):
 def _schemas() -> dict[str, Schema]:
     inputs = TypeAdapter[Message](Message).json_schema(schema_generator=_Published)
     return {"input": inputs} | {
-        topic: record.model_json_schema(schema_generator=_Published, mode="serialization")
+        topic: TypeAdapter(record).json_schema(schema_generator=_Published, mode="serialization")
         for topic, (record, _, _) in OUTPUTS.items()
     }
 

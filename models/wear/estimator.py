@@ -1,17 +1,17 @@
 """The engine, set up for wheelsets that share their columns, laws and limits."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.records import Table
-from models.wear.engine import arrays
-from models.wear.engine.arrays import NONE, RESTART, STEP, VALUES
+from models.wear.engine import arrays, interpreted
+from models.wear.engine.arrays import BASE_ROWS, NONE, RESTART, STEP, VALUES
 from models.wear.engine.assessment import TRIM, Assessment
-from models.wear.engine.compiled import compiled_assess
 from models.wear.engine.life import band_ahead, wear_ahead
 from models.wear.law import WearLaw
 from models.wear.window import Window
@@ -19,6 +19,9 @@ from models.wear.window import Window
 MAX_WINDOW = 200
 
 _NO_OFFSETS = np.zeros((0, 1))
+# Plain Python assesses this many readings in about the time that numba takes to load the engine.
+# Compiling it, on a machine's first use, takes ten times as long.
+_WORTH_COMPILING_READINGS = 100_000
 
 Facts = dict[str, float]
 _FACTS = [name for name in arrays.TREND.names or () if not arrays.TREND[name].shape]
@@ -71,7 +74,7 @@ class WearEstimator:
         self.columns = columns
         self.laws = law_table(columns)
         self.trends = np.zeros(len(columns), arrays.TREND)
-        self._facts = self.trends[_FACTS]
+        self._facts, self._wear = self.trends[_FACTS], self.trends["wear"]
         self._make_room(window)
         by_source = {0: [1.0] * len(columns), **(noise_factors or {})}
         self._noise_factors = np.array([[n, *by_source[n]] for n in sorted(by_source)], float)
@@ -89,7 +92,7 @@ class WearEstimator:
         grid = window.grid()
         if len(grid) > len(self.use):
             self._make_room(len(grid))
-        return compiled_assess()(
+        found = _engine(
             grid,
             window.undated,
             task,
@@ -101,6 +104,7 @@ class WearEstimator:
             self.use,
             self.residuals,
         )
+        return tuple.__new__(Assessment, found)  # quicker than the class
 
     def update(self, window: Window) -> tuple[Assessment, Break | None]:
         """Assess and trim a window that has a new row. Also returns a break that became sure."""
@@ -123,27 +127,24 @@ class WearEstimator:
         return dict(zip(_FACTS, self._facts[column].item(), strict=True))
 
     def value(self, column: int) -> float:
-        return self.columns[column].law.sign * float(self.trends[column]["wear"])
+        return self.columns[column].law.sign * float(self._wear[column])
 
     def limit_ahead(self, column: int) -> float | None:
         """The limit that ends the column's median life, after a DESCRIBE assessment."""
-        own, trend = self.columns[column], self.trends[column]
+        own = self.columns[column]
         if own.band != NONE and self.trends[own.band]["readings"]:
             tread = self.trends[own.band]
-            ahead_km = min(trend["p50_km"] * 1.02, arrays.HORIZON_KM)
+            ahead_km = min(self.trends[column]["p50_km"] * 1.02, arrays.HORIZON_KM)
             if tread["wear"] + tread["rate_p95"] * ahead_km >= -own.band_at:
                 return own.band_limit
         return own.limit
 
-    def forecast(
-        self, column: int, facts: Facts, ahead_km: float, *, of_reading: bool = False
-    ) -> tuple[float, float, float]:
-        """The p05, p50 and p95 of the true value, or of a reading. Not after a TRIM assessment."""
+    def forecast(self, column: int, facts: Facts, ahead_km: float) -> tuple[float, float, float]:
+        """The p05, p50 and p95 of a later reading. Not after a TRIM assessment."""
         law = self.columns[column].law
         median = wear_ahead(facts, vars(law), facts["rate"], ahead_km)
-        less, more = band_ahead(facts, vars(law), ahead_km, law.noise_mm if of_reading else 0)
-        factor = law.band_factor if of_reading else 1
-        low, high = median - factor * less, median + factor * more
+        less, more = band_ahead(facts, vars(law), ahead_km, law.noise_mm)
+        low, high = median - law.band_factor * less, median + law.band_factor * more
         return (low, median, high) if law.direction == "grows" else (-high, -median, -low)
 
     def _make_room(self, rows: int) -> None:
@@ -151,8 +152,28 @@ class WearEstimator:
         self.residuals = np.zeros((len(self.columns) + 1, rows, 3))
 
 
+class _InterpretedAtFirst:
+    def __init__(self) -> None:
+        self._readings = 0
+
+    def __call__(self, grid: Table, *arguments: Any) -> tuple[Any, ...]:
+        self._readings += (len(grid) - BASE_ROWS + 1) * (grid.shape[1] - VALUES)
+        if self._readings < _WORTH_COMPILING_READINGS:
+            with suppress(ArithmeticError, ValueError):
+                return interpreted.assess(grid, *arguments)
+        warm_up()
+        return _engine(grid, *arguments)
+
+
+_engine: Callable[..., tuple[Any, ...]] = _InterpretedAtFirst()
+
+
 def warm_up() -> None:
-    """Compile the engine, or load it from the cache, ahead of its first use."""
+    """Compile the engine, or load it from the cache, and use that from now on."""
+    from models.wear.engine.compiled import compiled_assess
+
+    global _engine
+    _engine = compiled_assess()
     WearEstimator([], window=2).assess(Window(), TRIM)
 
 

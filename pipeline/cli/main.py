@@ -1,5 +1,6 @@
 """The `railwatch` executable."""
 
+import gc
 import importlib
 import io
 import logging
@@ -65,6 +66,8 @@ def main() -> None:
     logging.basicConfig(level=logging.WARNING, format="%(message)s")
     for package in ("connectors", "pipeline"):
         logging.getLogger(package).setLevel(logging.INFO)
+    # A fleet's records live long and have no cycles: frequent collections would only rescan them.
+    gc.set_threshold(50_000, 20, 50)
     try:
         build_app()(prog_name="railwatch")
     except RailwatchError as error:

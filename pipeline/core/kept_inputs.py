@@ -5,6 +5,7 @@ from array import array
 from functools import reduce
 from hashlib import blake2b
 from operator import xor
+from typing import IO
 
 from connectors.messages.decoding import decode_canonical
 from connectors.messages.inputs import Message
@@ -30,24 +31,27 @@ class KeptInputs:
     def __init__(self, *, has_lost_some: bool = False) -> None:
         self.has_lost_some = has_lost_some
         """The lasting copy has had its oldest records deleted."""
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115 (see __del__)
-        self._end = 0
-        self._at_end = True
+        self._file: IO[bytes] | None = None
+        self._written = 0
+        self._unwritten = bytearray()
         self._places: dict[str, array[int]] = {}
         self._fingerprints: dict[str, array[int]] = {}
 
     def __del__(self) -> None:
-        self._file.close()
+        if self._file:
+            self._file.close()
 
     def add(self, vehicle: str, canonical: bytes, fingerprint: int) -> None:
         if vehicle not in self._places:
             self._places[vehicle], self._fingerprints[vehicle] = array("q"), array("q")
-        self._places[vehicle].append(self._end)
+        self._places[vehicle].append(self._written + len(self._unwritten))
         self._fingerprints[vehicle].append(fingerprint)
-        if not self._at_end:
-            self._file.seek(self._end)
-            self._at_end = True
-        self._end += self._file.write(len(canonical).to_bytes(_SIZE_BYTES) + canonical)
+        self._unwritten += len(canonical).to_bytes(_SIZE_BYTES) + canonical
+        if len(self._unwritten) > _IN_MEMORY_BYTES:
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 (see __del__)
+            self._file.seek(self._written)
+            self._written += self._file.write(self._unwritten)
+            self._unwritten.clear()
 
     def has(self, vehicle: str, fingerprint: int) -> bool:
         return fingerprint in self._fingerprints.get(vehicle, ())
@@ -60,7 +64,6 @@ class KeptInputs:
 
     def of(self, vehicle: str) -> list[Message]:
         """In their order of arrival."""
-        self._at_end = False
         return [self._read(place) for place in self._places.get(vehicle, ())]
 
     def drop_repeats(self) -> None:
@@ -73,5 +76,12 @@ class KeptInputs:
             self._places[vehicle] = array("q", first_places.values())
 
     def _read(self, place: int) -> Message:
-        self._file.seek(place)
-        return decode_canonical(self._file.read(int.from_bytes(self._file.read(_SIZE_BYTES))))
+        size = int.from_bytes(self._bytes(place, _SIZE_BYTES))
+        return decode_canonical(self._bytes(place + _SIZE_BYTES, size))
+
+    def _bytes(self, place: int, size: int) -> bytes:
+        if self._file and place < self._written:
+            self._file.seek(place)
+            return self._file.read(size)
+        start = place - self._written
+        return bytes(self._unwritten[start : start + size])

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from connectors.messages.alerts import Alert
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord, Record
 from pipeline.core.alert_log import AlertLog
 from pipeline.core.usage import Usage
 from pipeline.core.verdicts import KeptVerdict
@@ -25,7 +25,7 @@ class Update(NamedTuple):
 
     topic: CompactedTopic
     key: str
-    record: Record | None
+    record: Record | LeanRecord | None
 
 
 @dataclass(slots=True)

@@ -1,6 +1,7 @@
 """Wheelsets whose serial has since appeared in another place."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -73,15 +74,15 @@ def _present_place(lives: Sequence[WheelsetLife]) -> Place | None:
 
 def _as_moved(life: RemainingLife, place: Place) -> RemainingLife:
     """The old place's record: it keeps its readings, and foretells nothing."""
-    forgotten = {"status": "moved", "remaining_km": KmQuantiles()}
-    return life.model_copy(
-        update={
-            **forgotten,
-            "moved_to": place,
-            "limiting": None,
-            "due": DateQuantiles(),
-            "advice": None,
-            "margins": (),
-            "trends": [trend.model_copy(update={**forgotten, "band": []}) for trend in life.trends],
-        }
+    unknown = KmQuantiles()
+    return replace(
+        life,
+        status="moved",
+        remaining_km=unknown,
+        moved_to=place,
+        limiting=None,
+        due=DateQuantiles(),
+        advice=None,
+        margins=(),
+        trends=[replace(t, status="moved", remaining_km=unknown, band=[]) for t in life.trends],
     )

@@ -4,6 +4,8 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import lru_cache
+from sys import intern
 from typing import Literal, NamedTuple
 
 from cramjam import zstd
@@ -14,15 +16,19 @@ from connectors.messages.fleet import FleetReport
 from connectors.messages.forecast import DepotForecast
 from connectors.messages.inputs import Stream
 from connectors.messages.rejected import Cause, Fates, Rejected
-from connectors.messages.remaining_life import RemainingLife, WheelsetLife
+from connectors.messages.remaining_life import Limiting, RemainingLife, WheelsetLife
 from connectors.messages.summary import Summary
 from pipeline.core.present import Present, present_of
 from pipeline.core.serials import SerialRegister
+from pipeline.core.spilling import Spilled, SpillFile
 
 OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecasts", "rejected"]
 
 RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
+# The trends of any further vehicles are kept on disk.
+_VEHICLES_IN_MEMORY = 5000
+_limiting = lru_cache(1024)(Limiting)
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 
 
@@ -37,22 +43,26 @@ class Wheelset(NamedTuple):
     """The head is decoded; the trends stay compressed until someone asks."""
 
     life: WheelsetLife
-    compressed: bytes
+    compressed: bytes | Spilled
 
     @classmethod
-    def of(cls, json: bytes) -> "Wheelset":
-        life = WheelsetLife.model_validate_json(json)
-        for part in (life, life.limiting, life.remaining_km, life.due, life.advice):
-            if part:
-                part.slim()
-        return cls(life, bytes(zstd.compress(json, level=1)))
+    def of(cls, json: bytes, spill: SpillFile | None = None) -> "Wheelset":
+        life = WheelsetLife.decode(json)
+        # A fleet has few of these names, and a vehicle's wheelsets share its own.
+        life.vehicle = intern(life.vehicle)
+        life.vehicle_class = life.vehicle_class and intern(life.vehicle_class)
+        life.depot = life.depot and intern(life.depot)
+        if limiting := life.limiting:
+            life.limiting = _limiting(limiting.parameter, limiting.side)
+        compressed = bytes(zstd.compress(json, level=1))
+        return cls(life, spill.keep(compressed) if spill else compressed)
 
     @property
     def json(self) -> bytes:
-        return bytes(zstd.decompress(self.compressed))
+        return bytes(zstd.decompress(bytes(self.compressed)))
 
     def detail(self) -> RemainingLife:
-        return RemainingLife.model_validate_json(self.json)
+        return RemainingLife.decode(self.json)
 
 
 class FleetView:
@@ -79,6 +89,7 @@ class FleetView:
         self.rejected_by_cause: Counter[Cause] = Counter()
         self.fates: Fates | None = None
         """Known after a replay; live, the workers' metrics count them."""
+        self._spill = SpillFile()
         self._serials = SerialRegister()
         self._present: tuple[int, Present | None] = (0, None)
         self.revisions: Counter[OutputTopic] = Counter()
@@ -89,7 +100,8 @@ class FleetView:
         if value is None:
             self._remove(topic, key)
         elif topic == "remaining-life":
-            wheelset = Wheelset.of(value)
+            is_large = len(self.wheelsets) > _VEHICLES_IN_MEMORY
+            wheelset = Wheelset.of(value, self._spill if is_large else None)
             self._file_wheelset(wheelset.life.vehicle, wheelset.life.axle, wheelset)
         elif topic == "summaries":
             summary = Summary.model_validate_json(value)

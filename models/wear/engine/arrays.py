@@ -21,6 +21,8 @@ NONE = -1
 GRID = 24
 HORIZON_KM = 50_000_000.0
 Z_95 = 1.6448536269514722
+# A trend's `outlook` has the p05, p50 and p95 of its value at these shares of the distance shown.
+OUTLOOK_SHARES = (0.0, 0.15, 0.5, 1.0)
 
 # By column; most fields are those of `WearLaw`. `limit` is in wear, and infinite if there is none.
 # Once column `band` has worn to `band_at`, `band_limit` applies instead.
@@ -41,7 +43,13 @@ TREND = record(
     "readings knot",
     ("rates", "f8", GRID),
     ("weights", "f8", GRID),
+    ("outlook", "f8", 3 * len(OUTLOOK_SHARES)),
 )
+
+
+def square(number: float) -> float:
+    """Python's `** 2` can differ in the last bit from that of compiled code."""
+    return number * number
 
 
 class Model(NamedTuple):

@@ -21,7 +21,7 @@ from models.wear.engine.arrays import (
 )
 from models.wear.engine.changes import after_step, find_knot, find_step, is_sure
 from models.wear.engine.least_squares import fit_line
-from models.wear.engine.life import ALL_COLUMNS, chance, distance
+from models.wear.engine.life import ALL_COLUMNS, chance, fill_outlook, life, outlook_km
 from models.wear.engine.line import run_filter
 from models.wear.engine.mileage import select_rows
 from models.wear.engine.posterior import apply_prior, start_trend
@@ -103,8 +103,11 @@ def assess(grid: Table, undated: bool, task: int, model: Model, out: Estimates) 
     if task == DESCRIBE:
         for column in range(len(laws)):
             trend = trends[column]
-            trend["p05_km"], trend["p50_km"], trend["p95_km"] = _life(laws, trends, pooled, column)
-        p05, p50, p95 = _life(laws, trends, pooled, ALL_COLUMNS)
+            trend["p05_km"], trend["p50_km"], trend["p95_km"] = life(laws, trends, pooled, column)
+        p05, p50, p95 = life(laws, trends, pooled, ALL_COLUMNS)
+        for column in range(len(laws)):
+            if trends[column]["readings"] and not math.isnan(trends[column]["rate"]):
+                fill_outlook(trends[column], laws[column], outlook_km(p50))
     kept = len(rows)
     if task == TRIM and not (sure and cause != NO_BREAK):
         kept = trim(whole, laws, trends, rules)
@@ -168,8 +171,8 @@ def _outliers(span: Span, columns: int, residuals: Table) -> tuple[int, int, flo
         if span.use[row] == USED:
             worst = 0.0
             for column in range(columns):
-                if abs(residuals[column, row, 1]) > worst:
-                    worst_column, worst = column, abs(residuals[column, row, 1])
+                if abs(residuals[column][row, 1]) > worst:
+                    worst_column, worst = column, abs(residuals[column][row, 1])
             outlier_rows += worst > OUTLIER_SDS
     return worst_column if worst > OUTLIER_SDS else NONE, outlier_rows, worst
 
@@ -186,9 +189,3 @@ def _may_be_near(laws: Table, trends: Table, ahead_km: float) -> bool:
             if trend["wear"] + rate * ahead_km + margin > min(law["limit"], law["band_limit"]):
                 return True
     return False
-
-
-def _life(laws: Table, trends: Table, pooled: bool, only: int) -> tuple[float, float, float]:
-    p05 = distance(laws, trends, pooled, only, 0.05)
-    p50 = max(distance(laws, trends, pooled, only, 0.5), p05)
-    return p05, p50, max(distance(laws, trends, pooled, only, 0.95), p50)

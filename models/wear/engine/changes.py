@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from models.records import Row, Table
-from models.wear.engine.arrays import KM, NONE, TIME, USED, VALUES, Span
+from models.wear.engine.arrays import KM, NONE, TIME, USED, VALUES, Span, square
 from models.wear.engine.line import run_filter
 
 # Log odds against a step at any one reading.
@@ -93,12 +93,12 @@ def _may_be_a_step(laws: Table, residuals: Table, row: int, readings: int) -> bo
     Both wheels reading thinner in one parameter is no such evidence: a gauge does that too.
     """
     for column in range(len(laws)):
-        jump = residuals[column, row, 1]
+        jump = residuals[column][row, 1]
         if laws[column]["step_mm"] > 0 and abs(jump) > _LARGE_SDS:
             if readings > 1:
                 return True
             for other in range(len(laws)):
-                bears_out = other != column and abs(residuals[other, row, 1]) > _LARGE_SDS - 1
+                bears_out = other != column and abs(residuals[other][row, 1]) > _LARGE_SDS - 1
                 if bears_out and (jump < 0 or other != laws[column]["partner"]):
                     return True
     return False
@@ -113,21 +113,21 @@ def _step_odds(span: Span, laws: Table, start: int, residuals: Table, spare: Tab
         for row in range(len(span.rows) - 1, start - 1, -1):
             if span.use[row] == USED and not math.isnan(span.rows[row, VALUES + column]):
                 first = row
-                odds -= residuals[column, row, 2]
+                odds -= residuals[column][row, 2]
         if first != NONE:
             odds += run_filter(anew, column, law, NONE, spare).log_likelihood
             partner = law["partner"]
-            beside = residuals[partner, first, 0] if NONE < partner < column else math.nan
-            odds += _step_density(law, residuals[column, first, 0], beside)
+            beside = residuals[partner][first, 0] if NONE < partner < column else math.nan
+            odds += _step_density(law, residuals[column][first, 0], beside)
     return odds
 
 
 def _step_density(law: Row, jump: float, partner_jump: float) -> float:
     if math.isnan(jump):
         return 0.0
-    shared, own = law["step_mm"] ** 2, (_SIDE_NOISES * law["noise_mm"]) ** 2
+    shared, own = square(law["step_mm"]), square(_SIDE_NOISES * law["noise_mm"])
     mean, variance = -_STEP_LEAN * law["step_mm"], shared + own
     if not math.isnan(partner_jump):
         mean += shared / variance * (partner_jump - mean)
         variance -= shared * shared / variance
-    return float(-((jump - mean) ** 2 / variance + math.log(2 * math.pi * variance)) / 2)
+    return float(-(square(jump - mean) / variance + math.log(2 * math.pi * variance)) / 2)

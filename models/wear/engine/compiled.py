@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 from models import odometer
 from models.compiling import admit, compile_entry
@@ -19,7 +20,7 @@ from models.wear.engine import (
     trimming,
 )
 from models.wear.engine.arrays import Estimates, Model
-from models.wear.engine.assessment import Assessment, assess
+from models.wear.engine.assessment import assess
 from models.wear.engine.scoring import score
 
 _ENGINE = (
@@ -38,15 +39,18 @@ _ENGINE = (
 
 
 @functools.cache
-def compiled_assess() -> Callable[..., Assessment]:
+def compiled_assess() -> Callable[..., tuple[Any, ...]]:
+    """Takes the fields of `Model` and `Estimates`, and gives those of `Assessment`.
+
+    numba is quicker with bare arrays and tuples.
+    """
     digest = admit(_ENGINE, allocating=False)
 
-    def entry(grid: Table, undated: bool, task: int, *tables: Table) -> Assessment:
-        """Takes the fields of `Model`, then of `Estimates`: numba is quicker with bare arrays."""
+    def entry(grid: Table, undated: bool, task: int, *tables: Table) -> tuple[Any, ...]:
         assert digest
-        return assess(grid, undated, task, Model(*tables[:4]), Estimates(*tables[4:]))
+        return assess(grid, undated, task, Model(*tables[:4]), Estimates(*tables[4:]))[:]
 
-    return compile_entry(entry)
+    return compile_entry(entry, brief=True)
 
 
 @functools.cache

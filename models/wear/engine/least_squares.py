@@ -3,7 +3,7 @@
 import math
 
 from models.records import Row
-from models.wear.engine.arrays import GRID, KM, USED, Z_95, Span
+from models.wear.engine.arrays import GRID, KM, USED, Z_95, Span, square
 from models.wear.engine.line import corrected
 
 
@@ -24,10 +24,10 @@ def fit_line(trend: Row, span: Span, column: int, law: Row, rules: Row, km: floa
     if sum_xx < 1:
         return
     rate = sum_xy / sum_xx
-    variance = law["noise_mm"] ** 2
+    variance = square(law["noise_mm"])
     if count > 2:
         variance = max(sum_yy - rate * sum_xy, 0.0) / (count - 2)
-        variance *= (rules["t_95"][count - 2] / Z_95) ** 2
+        variance *= square(rules["t_95"][count - 2] / Z_95)
     trend["wear"] = mean_y - rate * mean_x
     trend["rate"] = trend["rate_p05"] = trend["rate_p95"] = trend["own_rate"] = rate
     trend["var_2"] = trend["own_var"] = variance / sum_xx

@@ -3,12 +3,19 @@
 import math
 
 from models.records import Row, Table
-from models.wear.engine.arrays import GRID, HORIZON_KM, NONE, Z_95
+from models.wear.engine.arrays import GRID, HORIZON_KM, NONE, OUTLOOK_SHARES, Z_95, square
 from models.wear.engine.line import DRIFT_PER_KM
 
 ALL_COLUMNS = NONE
 _MOST_DRIFT_VAR = 0.16
 _NEGLIGIBLE = 1e-4
+# A life is interpolated between two of so many distances, evenly spaced in their logarithm.
+_POOLED_NODES, _PLAIN_NODES = 2**9, 2**44
+_LOG_HORIZON = math.log(HORIZON_KM)
+# The search's first step takes the log odds to rise by this much with the log of the distance.
+_USUAL_SLOPE = 3.5
+_SECANT_STEPS = 6
+_LEAST_OUTLOOK_KM, _USUAL_OUTLOOK_KM, _MOST_OUTLOOK_KM = 10_000.0, 100_000.0, 2_000_000.0
 
 
 def added_wear(trend: Row, rate: float, ahead_km: float) -> float:
@@ -32,7 +39,7 @@ def wear_ahead(trend: Row, law: Row, rate: float, ahead_km: float) -> float:
 
 def variances_ahead(trend: Row, law: Row, ahead_km: float) -> tuple[float, float]:
     """At a known rate, the wear's variance is the first plus the second times the added wear²."""
-    drift_var = min(law["rate_drift"] ** 2 * ahead_km / 3 / DRIFT_PER_KM, _MOST_DRIFT_VAR)
+    drift_var = min(square(law["rate_drift"]) * ahead_km / 3 / DRIFT_PER_KM, _MOST_DRIFT_VAR)
     fixed = trend["var_0"] + ahead_km * (trend["var_1"] + ahead_km * trend["var_2"])
     return fixed + 1e-18, drift_var + trend["cell_var"]
 
@@ -42,10 +49,10 @@ def band_ahead(trend: Row, law: Row, ahead_km: float, noise_mm: float) -> tuple[
     fixed, by_wear = variances_ahead(trend, law, ahead_km)
     rate, slow, fast = trend["rate"], trend["rate_p05"], trend["rate_p95"]
     added = added_wear(trend, rate, ahead_km)
-    even = Z_95 * math.sqrt(fixed + by_wear * added * added + noise_mm * noise_mm)
+    even = square(Z_95) * (fixed + by_wear * added * added + noise_mm * noise_mm)
     less = trend["tilt"] * (rate - slow) + added - added_wear(trend, slow, ahead_km)
     more = trend["tilt"] * (fast - rate) + added_wear(trend, fast, ahead_km) - added
-    return math.hypot(even, less), math.hypot(even, more)
+    return math.sqrt(even + less * less), math.sqrt(even + more * more)
 
 
 def chance(laws: Table, trends: Table, pooled: bool, only: int, ahead_km: float) -> float:
@@ -65,29 +72,86 @@ def chance(laws: Table, trends: Table, pooled: bool, only: int, ahead_km: float)
             continue
         # Wheels of an axle wear out together as far as their forecasts rest on the shared prior.
         law = laws[column]
-        unlearnt = min(4 * trends[column]["log_var"] / law["rate_spread"] ** 2, 1.0) if one else 0.0
-        together = law["side_correlation"] ** 2 * math.sqrt(unlearnt)
+        unlearnt = (
+            min(4 * trends[column]["log_var"] / square(law["rate_spread"]), 1.0) if one else 0.0
+        )
+        together = square(law["side_correlation"]) * math.sqrt(unlearnt)
         lasting *= 1 - likelier - (1 - together) * (1 - likelier) * min(one, other)
     return 1 - lasting
 
 
-def distance(laws: Table, trends: Table, pooled: bool, only: int, share: float) -> float:
-    """The km by which `chance` reaches `share`; infinite if beyond the horizon."""
-    near, far = 1.0, HORIZON_KM
-    near_chance = chance(laws, trends, pooled, only, near)
+def life(laws: Table, trends: Table, pooled: bool, only: int) -> tuple[float, float, float]:
+    """The km by which `chance` reaches 5%, 50% and 95%; infinite if beyond the horizon.
+
+    For all columns together, each column's own life must be in its trend.
+    """
+    soon, middle, late = math.inf, math.inf, math.inf
+    for column in range(len(laws)):
+        trend = trends[column]
+        if only == ALL_COLUMNS:
+            soon, middle = min(soon, trend["p05_km"]), min(middle, trend["p50_km"])
+            late = min(late, trend["p95_km"])
+        elif column == only and trend["readings"] and trend["rate"] > 0 < trend["rate_p05"]:
+            room = min(laws[column]["limit"], laws[column]["band_limit"]) - trend["wear"]
+            soon, middle = room / trend["rate_p95"], room / trend["rate"]
+            late = room / trend["rate_p05"]
+    ends = chance(laws, trends, pooled, only, 1.0), chance(laws, trends, pooled, only, HORIZON_KM)
+    p05 = _distance(laws, trends, pooled, only, 0.05, soon, ends)
+    p50 = max(_distance(laws, trends, pooled, only, 0.5, middle, ends), p05)
+    return p05, p50, max(_distance(laws, trends, pooled, only, 0.95, late, ends), p50)
+
+
+def outlook_km(median_life_km: float) -> float:
+    """How far ahead a wheelset's trends are shown."""
+    if median_life_km == math.inf:
+        return _USUAL_OUTLOOK_KM
+    return min(max(median_life_km, _LEAST_OUTLOOK_KM), _MOST_OUTLOOK_KM)
+
+
+def fill_outlook(trend: Row, law: Row, shown_km: float) -> None:
+    for point in range(len(OUTLOOK_SHARES)):
+        ahead_km = OUTLOOK_SHARES[point] * shown_km
+        median = wear_ahead(trend, law, trend["rate"], ahead_km)
+        less, more = band_ahead(trend, law, ahead_km, 0.0)
+        least, most = law["sign"] * (median - less), law["sign"] * (median + more)
+        trend["outlook"][3 * point] = min(least, most)
+        trend["outlook"][3 * point + 1] = law["sign"] * median
+        trend["outlook"][3 * point + 2] = max(least, most)
+
+
+def _distance(
+    laws: Table,
+    trends: Table,
+    pooled: bool,
+    only: int,
+    share: float,
+    guess_km: float,
+    end_chances: tuple[float, float],
+) -> float:
+    """The log odds are nearly straight in the log of the distance, so secants need few steps."""
+    near_chance, far_chance = end_chances
     if near_chance >= share:
         return 0.0
-    far_chance = chance(laws, trends, pooled, only, far)
     if far_chance < share:
         return math.inf
-    for _ in range(9 if pooled else 48):
-        middle = math.sqrt(near * far)
-        middle_chance = chance(laws, trends, pooled, only, middle)
-        if middle_chance < share:
-            near, near_chance = middle, middle_chance
+    near, far = 0, _POOLED_NODES if pooled else _PLAIN_NODES
+    spacing = _LOG_HORIZON / far
+    aim = math.log(min(max(guess_km, 1.0), HORIZON_KM)) / spacing
+    steps, last, last_odds = 0, 0, 0.0
+    while far - near > 1:
+        is_aimed = steps < _SECANT_STEPS and near <= aim <= far
+        node = min(max(int(aim), near + 1), far - 1) if is_aimed else (near + far) // 2
+        found = chance(laws, trends, pooled, only, math.exp(node * spacing))
+        if found < share:
+            near, near_chance = node, found
         else:
-            far, far_chance = middle, middle_chance
-    return near + (far - near) * (share - near_chance) / (far_chance - near_chance)
+            far, far_chance = node, found
+        odds = math.log((found + 1e-9) * (1 - share) / (1 - found + 1e-9) / share)
+        slope = (odds - last_odds) / (node - last) if steps else _USUAL_SLOPE * spacing
+        aim = node - odds / slope if slope > 0 else -1.0
+        steps, last, last_odds = steps + 1, node, odds
+    near_km, far_km = math.exp(near * spacing), math.exp(far * spacing)
+    return near_km + (far_km - near_km) * (share - near_chance) / (far_chance - near_chance)
 
 
 def _column_chance(laws: Table, trends: Table, column: int, ahead_km: float) -> float:

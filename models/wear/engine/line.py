@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from models.records import Row, Table
-from models.wear.engine.arrays import KM, SOURCE, USED, VALUES, Line, Span
+from models.wear.engine.arrays import KM, SOURCE, USED, VALUES, Line, Span, square
 
 WANDER_PER_KM = 10_000.0
 DRIFT_PER_KM = 100_000.0
@@ -59,8 +59,8 @@ def update(line: Line, span: Span, row: int, column: int, law: Row) -> Updated:
     noise = law["noise_mm"] * _noise_factor(span.noise_factors, span.rows[row, SOURCE], column)
     wear = law["sign"] * corrected(span, row, column) + run_in_left(span, law, km)
     if not line.readings > 0:
-        var_rate = (_START_WIDTH * law["rate_per_km"]) ** 2
-        var_wear = noise * noise * (1 + law["outlier_share"] * _OUTLIER_NOISES**2)
+        var_rate = square(_START_WIDTH * law["rate_per_km"])
+        var_wear = noise * noise * (1 + law["outlier_share"] * square(_OUTLIER_NOISES))
         first = Line(km, wear, law["rate_per_km"], var_wear, 0.0, var_rate, var_rate, 1.0)
         return Updated(first, math.nan, 0.0, 0.0)
     km, level, rate, var_wear, covariance, var_rate, var_prior, readings = predict(line, law, km)
@@ -84,12 +84,12 @@ def reading_density(
     residual: float, variance: float, noise: float, outlier_share: float
 ) -> tuple[float, float]:
     """Of a sound reading, an outlier or a blunder; then the inverse variance that it deserves."""
-    sound, wide = 1 / (variance + noise * noise), 1 / (variance + (_OUTLIER_NOISES * noise) ** 2)
+    sound, wide = 1 / (variance + noise * noise), 1 / (variance + square(_OUTLIER_NOISES * noise))
     half_square = residual * residual / 2
     as_sound = (1 - outlier_share) * math.exp(-half_square * sound) * math.sqrt(sound)
     as_wide = outlier_share * math.exp(-half_square * wide) * math.sqrt(wide)
     total = as_sound + as_wide + _BLUNDERS_PER_NOISE / noise
-    weight = (as_sound + as_wide / _OUTLIER_NOISES**2) / total
+    weight = (as_sound + as_wide / square(_OUTLIER_NOISES)) / total
     belief = min(_BELIEF_MARGIN * (as_sound + as_wide) / total, 1.0)
     return total / _ROOT_TWO_PI, belief * weight / (variance * weight + noise * noise)
 
@@ -98,8 +98,8 @@ def predict(line: Line, law: Row, km: float) -> Line:
     """Old readings fade, because the wear wanders about its line and the rate drifts."""
     ahead = max(km - line.km, 0.0)
     pace = min(max(line.rate, law["rate_per_km"] / 4), _FASTEST_DRIFT * law["rate_per_km"])
-    drift = (law["rate_drift"] * pace) ** 2 * ahead / DRIFT_PER_KM
-    wander = law["wander_mm"] ** 2 * ahead / WANDER_PER_KM
+    drift = square(law["rate_drift"] * pace) * ahead / DRIFT_PER_KM
+    wander = square(law["wander_mm"]) * ahead / WANDER_PER_KM
     return Line(
         line.km + ahead,
         line.wear + line.rate * ahead,
@@ -121,7 +121,7 @@ def free_rate(line: Line, span: Span, column: int, law: Row) -> Line:
     for row in range(len(span.rows)):
         value, ahead_km = corrected(span, row, column), span.rows[row, KM] - km
         if span.use[row] == USED and ahead_km > 1 and not math.isnan(value):
-            more = 2 * ((law["sign"] * value - wear) / ahead_km - rate) ** 2
+            more = 2 * square((law["sign"] * value - wear) / ahead_km - rate)
     return Line(km, wear, rate, var_wear, covariance, var_rate + more, var_prior + more, readings)
 
 
@@ -143,8 +143,9 @@ def corrected(span: Span, row: int, column: int) -> float:
 
 
 def base_line(base: Table, column: int) -> Line:
-    of = base[:, VALUES + column]
-    return Line(of[0], of[1], of[2], of[3], of[4], of[5], of[6], of[7])
+    n = VALUES + column
+    km, wear, rate, readings = base[0, n], base[1, n], base[2, n], base[7, n]
+    return Line(km, wear, rate, base[3, n], base[4, n], base[5, n], base[6, n], readings)
 
 
 def _noise_factor(factors: Table, source: float, column: int) -> float:

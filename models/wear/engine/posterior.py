@@ -3,7 +3,7 @@
 import math
 
 from models.records import Row, Table
-from models.wear.engine.arrays import GRID, NONE, USED, VALUES, Line, Span
+from models.wear.engine.arrays import GRID, NONE, USED, VALUES, Line, Span, square
 from models.wear.engine.line import WANDER_PER_KM, predict, run_in_left
 
 # The prior is lognormal, but a few wheels may be nothing like their fleet.
@@ -26,7 +26,7 @@ def start_trend(trend: Row, line: Line, span: Span, law: Row, km: float) -> None
     trend["slowing"] = law["slowing_per_mm"] if law["slowing_per_mm"] > 1e-6 else 0.0
     trend["tilt"] = now.covariance / now.var_rate
     trend["var_0"] = max(now.var_wear - trend["tilt"] * now.covariance, 0.0)
-    trend["var_1"], trend["var_2"] = law["wander_mm"] ** 2 / WANDER_PER_KM, 0.0
+    trend["var_1"], trend["var_2"] = square(law["wander_mm"]) / WANDER_PER_KM, 0.0
     trend["own_var"] = 1 / max(1 / now.var_rate - 1 / now.var_prior, 1e-6 / now.var_prior)
     pull = now.rate / now.var_rate - law["rate_per_km"] / now.var_prior
     trend["own_rate"], trend["readings"] = trend["own_var"] * pull, int(now.readings)
@@ -54,9 +54,14 @@ def apply_prior(span: Span, laws: Table, trends: Table, column: int) -> None:
     _fill_grid(other, law, other_mean, spread)
     mean += correlation * other["log_shift"]
     other_mean += correlation * one["log_shift"]
-    apart = spread**2 * (1 - correlation**2)
-    other_spread = math.sqrt(apart + correlation**2 * min(one["log_var"], spread**2))
-    _fill_grid(one, law, mean, math.sqrt(apart + correlation**2 * min(other["log_var"], spread**2)))
+    apart = square(spread) * (1 - square(correlation))
+    other_spread = math.sqrt(apart + square(correlation) * min(one["log_var"], square(spread)))
+    _fill_grid(
+        one,
+        law,
+        mean,
+        math.sqrt(apart + square(correlation) * min(other["log_var"], square(spread))),
+    )
     _fill_grid(other, law, other_mean, other_spread)
     _summarise(one)
     _summarise(other)
@@ -96,20 +101,23 @@ def _fill_grid(trend: Row, law: Row, log_mean: float, spread: float) -> None:
     nearest = min(max(own, lowest), highest)
     total = first = second = 0.0
     for point in range(GRID):
-        wide = math.exp(-((shift / spread / _UNLIKE_WIDTH) ** 2) / 2)
-        prior = (
-            wide ** (_UNLIKE_WIDTH * _UNLIKE_WIDTH)
-            + law["unlike_share"] / _UNLIKE_WIDTH * wide
-            + 1e-12
+        wide = math.exp(-(square(shift / spread / _UNLIKE_WIDTH)) / 2)
+        narrow = wide * square(square(square(wide)))  # to the power of that width squared
+        prior = narrow + law["unlike_share"] / _UNLIKE_WIDTH * wide + 1e-12
+        weight = prior * math.exp(
+            (square(nearest - own) - square(rate - own)) / trend["own_var"] / 2
         )
-        weight = prior * math.exp(((nearest - own) ** 2 - (rate - own) ** 2) / trend["own_var"] / 2)
         trend["rates"][point], trend["weights"][point] = rate, weight
-        total, first, second = total + weight, first + weight * shift, second + weight * shift**2
+        total, first, second = (
+            total + weight,
+            first + weight * shift,
+            second + weight * square(shift),
+        )
         shift, rate = shift + cell, rate * growth
     for point in range(GRID):
         trend["weights"][point] /= total
     trend["cell_var"], trend["log_shift"] = cell * cell / 12, first / total
-    trend["log_var"] = max(second / total - trend["log_shift"] ** 2, trend["cell_var"])
+    trend["log_var"] = max(second / total - square(trend["log_shift"]), trend["cell_var"])
 
 
 def _summarise(trend: Row) -> None:

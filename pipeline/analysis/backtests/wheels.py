@@ -181,7 +181,7 @@ def _forecasts(
         for target in targets:
             if name in target.values:
                 ahead_km = max(target.km - used_km[-1], 0)
-                ours = rules.estimator.forecast(column, facts, ahead_km, of_reading=True)
+                ours = rules.estimator.forecast(column, facts, ahead_km)
                 simple = (value + slope * (target.km - seen[-1][0]) for value, slope in lines)
                 yield name[0], (target.km - run[place].km, target.values[name], *ours, *simple)
 

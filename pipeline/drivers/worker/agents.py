@@ -182,6 +182,4 @@ class Worker:
 def _tune_interpreter() -> None:
     # The consumer's thread needs many short turns while the agents keep the interpreter busy.
     sys.setswitchinterval(0.001)
-    # State is long-lived and has no cycles: frequent collections would only rescan it.
     gc.freeze()
-    gc.set_threshold(100_000, 20, 50)

@@ -10,9 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from connectors.errors import InputError
 from connectors.messages.names import name_key
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord, Record
 
-Item = TypeVar("Item", bound=Record)
+Item = TypeVar("Item", bound=Record | LeanRecord)
 
 MAX_LIMIT = 1000
 
@@ -47,7 +47,7 @@ class Listing(Generic[Item]):
     searched: tuple[str, ...]
     sortable: tuple[str, ...]
     default_depot: str
-    show: Callable[[Item], Record] = lambda item: item
+    show: Callable[[Item], Record | LeanRecord] = lambda item: item
     """Adds what costs too much to work out for every item."""
     verdict: Callable[[Item], str] = lambda _: "none"
     _orders: dict[str, Sequence[Item]] = field(default_factory=dict)
@@ -88,7 +88,7 @@ class Listing(Generic[Item]):
 
 def _at(value: Any, path: str) -> Any:
     for name in path.split("."):
-        value = vars(value).get(name) if value else None
+        value = getattr(value, name, None)
     return value
 
 

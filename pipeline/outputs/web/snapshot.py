@@ -152,7 +152,7 @@ class Snapshot:
         """Each spelling of a depot in the records, and the one that is shown."""
         shown = {name_key(depot): depot for depot in self._counts[1]}
         records = (*self.view.lives(), *self.alerts.items, *self.resolved_alerts.items)
-        used = {vars(record)["depot"] for record in records} - {None}
+        used = {record.depot for record in records} - {None}
         return {depot: shown.get(name_key(depot), depot) for depot in sorted(used)}
 
     def _silent_h(self) -> float:

@@ -75,24 +75,27 @@ def check_life(
     column = past[0] if past else _limiting_column(position, decision)
     if column == NONE or not (past or position.rules.estimator.limit_ahead(column) is not None):
         return position.resolve(WHEEL_LIFE, "is no longer near a limit")
+    words = None
     if past:
         words, evidence = _past_words(position, column)
         severity = severity or "warning"
     elif decision and decision.column is not None and severity:
         words, evidence = decision.summary, dict(decision.evidence or {})
     else:
-        words, evidence = _life_words(position, found, column, severity)
+        evidence = _life_evidence(position, found, column)
+    shown = severity or "info"
     if work := position.unnamed_work_words():
-        words, evidence["unnamed_work"] = f"{words.rpartition(';')[0]}. {work}", True
-        severity = "warning" if severity == "critical" else "info"
-    severity = severity or "info"
+        evidence["unnamed_work"] = True
+        shown = "warning" if severity == "critical" else "info"
     if (
         episode
-        and episode.severity == severity
+        and episode.severity == shown
         and _says_as_much(position, column, episode.evidence, evidence)
     ):
         return []
-    return position.report(WHEEL_LIFE, severity, words, column, evidence)
+    words = words or _life_words(position, found, column, severity)
+    words = f"{words.rpartition(';')[0]}. {work}" if work else words
+    return position.report(WHEEL_LIFE, shown, words, column, evidence)
 
 
 def _is_borne_out(position: Position) -> bool:
@@ -123,16 +126,29 @@ def _limiting_column(position: Position, decision: Decision | None) -> int:
     return min(similar, key=lives.__getitem__, default=NONE)
 
 
+def _shown_life(position: Position, found: Assessment, column: int) -> dict[str, float]:
+    estimator, is_pooled = position.rules.estimator, position.rulebook.settings.method == "pooled"
+    if is_pooled and shows_no_wear(estimator.facts(column), estimator.columns[column].law):
+        return {"p05": found.p05_km, "p50": math.inf, "p95": math.inf}
+    return {"p05": found.p05_km, "p50": found.p50_km, "p95": found.p95_km}
+
+
+def _life_evidence(position: Position, found: Assessment, column: int) -> dict[str, Any]:
+    estimator, life = position.rules.estimator, _shown_life(position, found, column)
+    return {
+        "value": round(estimator.value(column), 3),
+        "limit": estimator.limit_ahead(column),
+        "remaining_km": {q: round(km) if km < math.inf else None for q, km in life.items()},
+    }
+
+
 def _life_words(
     position: Position, found: Assessment, column: int, severity: Severity | None
-) -> tuple[str, dict[str, Any]]:
+) -> str:
     estimator, name = position.rules.estimator, position.wheelset.columns[column]
     value, limit = estimator.value(column), estimator.limit_ahead(column)
     assert limit is not None
-    life = {"p05": found.p05_km, "p50": found.p50_km, "p95": found.p95_km}
-    is_pooled = position.rulebook.settings.method == "pooled"
-    if is_pooled and shows_no_wear(estimator.facts(column), estimator.columns[column].law):
-        life |= {"p50": math.inf, "p95": math.inf}
+    life = _shown_life(position, found, column)
     when = f"may already be at its limit of {size_words(name, limit)}"
     if found.p05_km:
         when = f"may reach its limit of {size_words(name, limit)} within {rough_km(found.p05_km)}"
@@ -143,11 +159,7 @@ def _life_words(
         advice = "the wheelset seems to have been turned or changed, which more readings will show"
     elif severity == "warning" and found.p05_km < position.rulebook.settings.critical_km:
         advice = "few readings bear that out, so measure again soon"
-    return f"{column_words(name)} is {size_words(name, round(value, 1))} and {when}; {advice}.", {
-        "value": round(value, 3),
-        "limit": limit,
-        "remaining_km": {q: round(km) if km < math.inf else None for q, km in life.items()},
-    }
+    return f"{column_words(name)} is {size_words(name, round(value, 1))} and {when}; {advice}."
 
 
 def _past_words(position: Position, column: int) -> tuple[str, dict[str, Any]]:

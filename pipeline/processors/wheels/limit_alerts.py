@@ -1,5 +1,9 @@
 """Readings past a limit. Each alerts, whatever its time and whatever the trend makes of it."""
 
+import math
+
+import numpy as np
+
 from connectors.messages.alerts import Alert, Severity
 from models.wear.engine.arrays import VALUES
 from models.wear.engine.assessment import OUTLIER_SDS
@@ -40,12 +44,14 @@ def report_unseen(position: Position, past: Readings, time_s: float, source: flo
 
 def columns_past_limit(position: Position) -> list[int]:
     """By their latest readings."""
-    rules, rows = position.rules, position.wheelset.window.rows().tolist()
+    rules, rows = position.rules, position.wheelset.window.rows()
+    least = np.fmin.reduce(rows, initial=math.inf).tolist()
+    most = np.fmax.reduce(rows, initial=-math.inf).tolist()
     return [
         column
         for column, (lowest, highest) in enumerate(rules.bounds)
-        if any(row[VALUES + column] < lowest or row[VALUES + column] > highest for row in rows)
-        if worst_of_days(rows, column, rules, 1)[0].room < 0
+        if least[VALUES + column] < lowest or most[VALUES + column] > highest
+        if worst_of_days(rows.tolist(), column, rules, 1)[0].room < 0
     ]
 
 

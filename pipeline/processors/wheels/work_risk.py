@@ -1,9 +1,8 @@
 """What the risk of wheel work needs of the settings and of a wheelset's trends."""
 
 from collections.abc import Container, Iterable, Mapping
-from typing import Any
 
-from connectors.messages.remaining_life import Margin
+from connectors.messages.remaining_life import Margin, Trend
 from models.wear import WearLaw
 from models.wheel_work.practice import Practice, Threshold
 from pipeline.settings.wheel_work import WorkSettings
@@ -24,16 +23,16 @@ def practice_of(work: WorkSettings) -> Practice | None:
 
 
 def margins_of(
-    trends: Iterable[Mapping[str, Any]], laws: Mapping[str, WearLaw], parameters: Container[str]
-) -> list[Margin]:
+    trends: Iterable[Trend], laws: Mapping[str, WearLaw], parameters: Container[str]
+) -> tuple[Margin, ...]:
     """For each of the parameters, the wheel that is nearer to its limit."""
     nearest: dict[str, Margin] = {}
     for trend in trends:
-        parameter = trend["parameter"]
-        if parameter in parameters and trend["limit"] is not None:
-            law, rate = laws[parameter], trend["rate_per_km"]
-            left_mm = round(law.sign * (trend["limit"] - trend["value"]), 4)
+        parameter = trend.parameter
+        if parameter in parameters and trend.limit is not None:
+            law, rate = laws[parameter], trend.rate_per_km
+            left_mm = round(law.sign * (trend.limit - trend.value), 4)
             if parameter not in nearest or left_mm < nearest[parameter].left_mm:
                 wear = law.rate_per_km if rate is None else max(law.sign * rate, 0.0)
                 nearest[parameter] = Margin(parameter=parameter, left_mm=left_mm, wear_per_km=wear)
-    return list(nearest.values())
+    return tuple(nearest.values())

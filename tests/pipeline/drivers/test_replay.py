@@ -34,7 +34,7 @@ def test_every_output_is_written_and_a_refused_line_stops_nothing(tmp_path):
     assert "door drive" in json.dumps(strict((out / "fleet.json").read_text()))
     assert len(strict((out / "forecast.json").read_text())["depots"]) == 1
     assert "0291" in (out / "report.html").read_text()
-    assert load_results(out).wheelsets["0291"][1].detail().model_dump(mode="json") == life
+    assert json.loads(load_results(out).wheelsets["0291"][1].detail().encode()) == life
 
 
 def test_a_failed_replay_leaves_earlier_results(tmp_path):

@@ -1,0 +1,70 @@
+"""Bytes that are seldom read, kept in a temporary file instead of memory."""
+
+import tempfile
+import threading
+from collections import defaultdict
+from typing import IO
+
+_SLOT_BYTES = 256
+
+
+class SpillFile:
+    """The place of what nobody holds any more is used again, so the file does not keep growing."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._file: IO[bytes] | None = None
+        self._turn = threading.Lock()
+        self._free: dict[int, list[int]] = defaultdict(list)
+
+    def __del__(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def keep(self, content: bytes) -> "Spilled | bytes":
+        """`bytes` of the result is the content. It stays in memory if the disk is full."""
+        with self._turn:
+            free = self._free[_room_for(len(content))]
+            place = free.pop() if free else self.size
+            try:
+                self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+                self._file.seek(place)
+                if self._file.write(content) < len(content):
+                    return content
+            except OSError:
+                return content
+            self.size = max(self.size, place + _room_for(len(content)))
+        return Spilled(self, place, len(content))
+
+    def read(self, place: int, size: int) -> bytes:
+        assert self._file
+        with self._turn:
+            self._file.seek(place)
+            return self._file.read(size)
+
+    def release(self, place: int, size: int) -> None:
+        """Takes no turn, as the garbage collector may call it in the middle of one."""
+        self._free[_room_for(size)].append(place)
+
+
+class Spilled:
+    __slots__ = ("_file", "_place", "_size")
+
+    def __init__(self, file: SpillFile, place: int, size: int) -> None:
+        self._file, self._place, self._size = file, place, size
+
+    def __del__(self) -> None:
+        self._file.release(self._place, self._size)
+
+    def __bytes__(self) -> bytes:
+        return self._file.read(self._place, self._size)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spilled | bytes) and bytes(self) == bytes(other)
+
+    def __hash__(self) -> int:
+        return hash(bytes(self))
+
+
+def _room_for(size: int) -> int:
+    return -(-size // _SLOT_BYTES) * _SLOT_BYTES
