@@ -4,12 +4,10 @@ import { alertHandling } from "../actions/alerts.js";
 import { chart } from "../charts/chart.js";
 import { wheelChart } from "../charts/wheel.js";
 import { html } from "../dom.js";
-import { NONE, capital, date, moment, number, percent, quantity, rough, span, wheelParameter, words, zoneName } from "../format.js";
+import { moment, rough, wheelParameter, zoneName } from "../format.js";
 import { alertBadge, alertOwner, alertTitle } from "../parts/alerts.js";
 import { card, facts, heading, missingPage } from "../parts/blocks.js";
-
-const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
-const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
+import { evidenceFacts } from "../parts/evidence.js";
 
 export async function alertPage({ source, parameters }) {
   const episode = await source.get("alert", { id: parameters.id ?? "?" });
@@ -43,31 +41,13 @@ export async function alertPage({ source, parameters }) {
 function evidenceCard({ evidence, time, subject }) {
   const isSeries = Array.isArray(evidence.readings) && evidence.readings.length > 0 && evidence.readings.every(Array.isArray);
   const isShownElsewhere = (key, value) => (isSeries && key.endsWith("readings")) || (key === "signals" && `${value}` === evidence.signal);
-  const rows = Object.entries(evidence).filter(([key, value]) => value != null && !isShownElsewhere(key, value));
+  const rows = evidenceFacts(Object.fromEntries(Object.entries(evidence).filter(([key, value]) => !isShownElsewhere(key, value))));
   if (!rows.length && !isSeries) return null;
   return card(
-    { title: "Evidence", hint: time && `As it stood on ${moment(time)}.` },
-    facts(rows.map(([key, value]) => [capital(quantity(key).name), describe(key, value)])),
+    { title: "Evidence", hint: time && `These figures are from ${moment(time)}.` },
+    facts(rows),
     isSeries && signalChart(evidence, subject),
   );
-}
-
-/** Evidence is free in form, so its units come from its names. */
-function describe(key, value) {
-  if (value == null) return NONE;
-  if (Array.isArray(value)) return value.map((item) => describe(key, item)).join(", ");
-  if (typeof value === "object") {
-    return Object.entries(value).map(([part, item]) => html("div", `${quantity(part).name}: `, describe(quantity(part).unit ? part : key, item)));
-  }
-  if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value === "number") {
-    if (key === "time_to_limit_s") return span(value / 86_400);
-    if (/(probability|risk|availability|share)$/.test(key)) return percent(value, 1);
-    return `${Math.abs(value) >= 1000 ? number(value) : rough(value, 4)} ${quantity(key).unit}`.trim();
-  }
-  if (ISO_TIME.test(value) && Date.parse(value)) return moment(value);
-  if (ISO_DATE.test(value)) return date(value);
-  return key === "parameter" ? quantity(value).name : key === "kind" ? words(value) : value;
 }
 
 function pointsOf(readings) {
@@ -75,7 +55,7 @@ function pointsOf(readings) {
 }
 
 /** A learnt alert has an expected value for each window. */
-function signalChart({ readings, expected_readings, limit, expected, unit, signal }, subject) {
+function signalChart({ readings, expected_readings, limit, expected, unit, signal, measured_against: against }, subject) {
   const points = pointsOf(readings);
   const usual = expected_readings ? pointsOf(expected_readings) : typeof expected === "number" ? points.map(([time]) => [time, expected]) : [];
   const usualAt = new Map(usual);
@@ -85,7 +65,7 @@ function signalChart({ readings, expected_readings, limit, expected, unit, signa
     chart({
       description: expected_readings ? `${name}, measured and expected` : `The last readings of ${name}`,
       x: { title: `Time, ${zoneName()}`, time: true },
-      y: { title: unit ? `${name}, ${unit}` : name },
+      y: { title: [against ? `${name} compared with ${against}` : name, unit].filter(Boolean).join(", ") },
       layers: [
         usual.length > 0 && { kind: "dashed", label: "Expected", points: usual },
         { kind: "line", points },
