@@ -40,8 +40,8 @@ def replay(
     print_report(report_summary(view))
     if len(view.wheelsets) > 1 and settings.wheels.method == "pooled" and not settings.wheels.wear:
         results.print(
-            "\nThese lives rest on default wear rates. `railwatch calibrate` fits your fleet's "
-            "own, for truer intervals and fewer needless alerts."
+            "\nThese forecasts use default wear rates. Run `railwatch calibrate` to fit your "
+            "fleet's own rates, which gives more accurate ranges and fewer needless alerts."
         )
     results.print(f"\nResults are in {out}: open {out / 'report.html'}", soft_wrap=True)
 

@@ -26,6 +26,6 @@ def report_added(
         if each.rejected > _REFUSALS_SHOWN:
             yield Unwrapped("  `railwatch record --workspace DIR --rejected` lists them all.")
     tally = ", ".join(f"{count:,} {severity}" for severity, count in open_alerts.items() if count)
-    yield f"\nVehicles worked out again: {vehicles:,}."
+    yield f"\nVehicles updated: {vehicles:,}."
     yield f"Open alerts on wheels and signals, in the whole workspace: {tally or 'none'}."
-    yield Unwrapped(f"To see and work them: railwatch serve --workspace {workspace}")
+    yield Unwrapped(f"To see them and act on them: railwatch serve --workspace {workspace}")

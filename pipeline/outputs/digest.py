@@ -64,7 +64,7 @@ def _report_shortest_lives(lives: list[WheelsetLife]) -> Report:
             for km in (life.remaining_km.p05, life.remaining_km.p50)
         )
         rows.append((life.vehicle, str(life.axle), limit, *left, str(life.due.p50 or "-")))
-    headers = "Vehicle", "Axle", "First limit", "km left (5%)", "(median)", "Due (median)"
+    headers = "Vehicle", "Axle", "First limit", "Cautious, km", "Likely, km", "Likely due"
     yield table(headers, rows, text_columns=3)
 
 

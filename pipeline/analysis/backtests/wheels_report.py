@@ -20,7 +20,10 @@ _FORECASTERS = {
 
 def report_wheels(tested: "WheelBacktest") -> Report:
     for overall in tested.overall:
-        yield (f"\n{overall.parameter}: mean absolute error, and our 90% interval")
+        yield (
+            f"\n{overall.parameter}: mean absolute error of each method, and the share of readings "
+            "inside Railwatch's 90% interval"
+        )
         own = [errors for errors in tested.by_horizon if errors.parameter == overall.parameter]
         rows = [
             (
@@ -32,9 +35,11 @@ def report_wheels(tested: "WheelBacktest") -> Report:
             )
             for errors in (*own, overall)
         ]
-        yield table(("1,000 km ahead", "Forecasts", *_FORECASTERS.values(), "Holds", "Width"), rows)
+        yield table(
+            ("1,000 km ahead", "Forecasts", *_FORECASTERS.values(), "Inside", "Width"), rows
+        )
     if tested.lives:
-        yield ("\nWheels that reached a limit, forecast part of the way there")
+        yield ("\nWheels that reached a limit: forecasts made earlier in their life")
         rows = [
             (
                 f"{x.share_of_life:.0%}",
@@ -43,14 +48,14 @@ def report_wheels(tested: "WheelBacktest") -> Report:
             )
             for x in tested.lives
         ]
-        yield table(("Way gone", "Wheels", "Within 20% (α-λ)", "In p05–p95", "Before p05"), rows)
+        yield table(("Life used", "Wheels", "Within 20% (α-λ)", "In p05–p95", "Before p05"), rows)
     if tested.work:
         yield from _report_work(tested.work)
 
 
 def _report_work(work: "WorkBacktest") -> Report:
     known = "recorded wheel work" if work.counted == "records" else "turnings in the readings"
-    yield f"\nThe list on the first of each month, against {known}"
+    yield f"\nThe list of vehicles on the first of each month, compared with {known}"
     rows = [
         (
             f"{month.start:%Y-%m}",

@@ -92,7 +92,7 @@ def report_comparison(found: Comparison) -> Report:
         spread = f"{_signed(p05)} to {_signed(p95)}" if p05 != p95 else ""
         figures = (figure(round(value, 3), digits) for value in (present, changed))
         rows.append((MEASURES[name], *figures, _signed(changed - present), spread))
-    yield f"Depot {found.depot}, over {found.days} days and {found.replications:,} shared futures:"
+    yield f"Depot {found.depot}, over {found.days} days and {found.replications:,} simulations:"
     yield table(("", "Present", "Changed", "Difference", "Its 90% range"), rows)
 
 

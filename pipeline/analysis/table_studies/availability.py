@@ -78,17 +78,17 @@ def report_availability(document: dict[str, Any]) -> Report:
     yield table(("State", "Counts as", "Long-run share"), rows, text_columns=2)
     yield ""
     for name, meaning in (("availability", "fit for service"), ("readiness", "working")):
-        interval = document["intervals"] and " ({:.4f} to {:.4f})".format(
+        interval = document["intervals"] and " ({:.2%} to {:.2%})".format(
             *document["intervals"][name]
         )
-        yield (f"{name.capitalize()}, the share {meaning}: {document[name]:.4f}{interval or ''}")
+        yield (f"{name.capitalize()}, the share {meaning}: {document[name]:.2%}{interval or ''}")
     verdict = "is below" if document["below_required"] else "meets"
     costliest = (
-        document["costliest_state"] and f" The costliest state is {document['costliest_state']}."
+        document["costliest_state"] and f" Most time is lost in {document['costliest_state']}."
     )
-    yield (f"Availability {verdict} the required {document['required']:g}.{costliest or ''}\n")
+    yield (f"Availability {verdict} the required {document['required']:.2%}.{costliest or ''}\n")
     rows = [
-        (figure(p.after_h), f"{p.availability:.4f}", f"{p.readiness:.4f}")
+        (figure(p.after_h), f"{p.availability:.2%}", f"{p.readiness:.2%}")
         for p in document["outlook"]
     ]
     yield table(("After hours", "Availability", "Readiness"), rows, text_columns=0)

@@ -84,7 +84,7 @@ def report_repairs(document: dict[str, Any]) -> Report:
         [figure(point[key], 4) for key in ("age", "at_risk", "mean", "low", "high")]
         for point in shown
     ]
-    yield table(("Age", "Units watched", "Failures a unit", "Low", "High"), rows, text_columns=0)
+    yield table(("Age", "Units observed", "Failures per unit", "Low", "High"), rows, text_columns=0)
 
 
 def plot_repairs(path: Path, title: str, document: dict[str, Any]) -> None:
@@ -99,4 +99,4 @@ def plot_repairs(path: Path, title: str, document: dict[str, Any]) -> None:
         panel.fill_between(
             age, low, high, step="post", alpha=0.15, label=f"{document['confidence']:.0%} interval"
         )
-        panel.set(xlabel=f"Age, {document['age_unit']}", ylabel="Failures a unit")
+        panel.set(xlabel=f"Age, {document['age_unit']}", ylabel="Failures per unit")

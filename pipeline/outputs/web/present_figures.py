@@ -44,7 +44,7 @@ def _of_wheelset(
     if trend is None or trend.latest is None:
         return None
     column = trend.parameter, trend.side
-    read = f"Last read {size_words(column, trend.latest)}"
+    read = f"The last reading was {size_words(column, trend.latest)}"
     if life.time:
         read += f" on {_day(life.time, zone)}"
         if today and (days := (today - life.time).total_seconds() // DAY_S) > 1:
@@ -55,17 +55,28 @@ def _of_wheelset(
 
 
 def _life_words(trend: Trend) -> str:
-    left, column = trend.remaining_km, (trend.parameter, trend.side)
     if not trend.readings:
         return ""
-    value = f"Trend {size_words(column, round(trend.value, 1))}"
-    if left.p50 == 0:
-        return f"{value}, with no life left."
-    if left.p05 is None:
-        return f"{value}."
-    if left.p50 is None:
-        return f"{value}; cautiously {rough_km(left.p05)} left."
-    return f"{value}; likely {rough_km(left.p50)} left, cautiously {rough_km(left.p05)}."
+    size = size_words((trend.parameter, trend.side), round(trend.value, 1))
+    return f"The trend is at {size}. {_left_words(trend)}".strip()
+
+
+def _left_words(trend: Trend) -> str:
+    cautious_km, likely_km = trend.remaining_km.p05, trend.remaining_km.p50
+    if likely_km == 0:
+        if trend.status == "past_limit":
+            return "The reading is past the limit, so no life is left."
+        return "It is probably at its limit."
+    if cautious_km is None:
+        return ""
+    if likely_km is None:
+        if cautious_km == 0:
+            return "It may already be at its limit."
+        return f"At least {rough_km(cautious_km)} are probably left."
+    likely = f"About {rough_km(likely_km)} are left"
+    if cautious_km == 0:
+        return f"{likely}, but it may already be at its limit."
+    return f"{likely}, but plan for {rough_km(cautious_km)}."
 
 
 def _of_signals(alert: Alert, summary: Summary, zone: tzinfo) -> str | None:
@@ -81,7 +92,9 @@ def _of_signals(alert: Alert, summary: Summary, zone: tzinfo) -> str | None:
         if name in names
     ]
     when = f"{_day(summary.time, zone)}, {summary.time.astimezone(zone):%H:%M}"
-    return f"Latest data, {when}: {listed(values)}." if values else f"The latest data is of {when}."
+    return (
+        f"Latest data, {when}: {listed(values)}." if values else f"The latest data is from {when}."
+    )
 
 
 def _of_reliability(alert: Alert, fleet: FleetReport, view: FleetView) -> str | None:
@@ -137,7 +150,7 @@ def _of_depot(alert: Alert, forecast: DepotForecast, days: int) -> str | None:
     if field is None or not forecast.days:
         return None
     chance = max(getattr(day, field) or 0 for day in forecast.days[:days])
-    return f"By the latest forecast, the chance on the worst of {days} days is {chance:.0%}."
+    return f"In the latest forecast, the highest chance in the next {days} days is {chance:.0%}."
 
 
 def _day(time: datetime, zone: tzinfo) -> str:

@@ -115,7 +115,7 @@ class Planner:
             if _is_stored(car):
                 why = "It is in storage."
             elif silent_days > stale_days(car, self._view.fleet, self._settings):
-                why = f"It has not been heard from for {silent_days:,.0f} days."
+                why = f"It has sent no data for {silent_days:,.0f} days."
             else:
                 return None
         return why
@@ -129,7 +129,7 @@ class Planner:
             daily_km = 0 if _is_stored(cars[0]) else cars[0].daily_km
             daily_km = self._settings.depot.daily_km if daily_km is None else daily_km
             jobs = list(needs.of_absent(cars, max(daily_km, SLOWEST_DAILY_KM)))
-            note = f"{reasons[name]} No place is held for it."
+            note = f"{reasons[name]} No depot time is reserved for it."
             lines += measuring_lines(NamedTrain(name, cars, ()), jobs, site.opening, note)
         return lines
 

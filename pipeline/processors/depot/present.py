@@ -98,7 +98,8 @@ class Present:
         self.assumptions.append(
             f"The cycle{whose} is estimated from past visits, with assumed hours: {cycle}."
             if levels
-            else f"No maintenance cycle{whose} is set or seen, so planned visits are left out."
+            else f"No maintenance cycle{whose} is in the settings or in past visits, so "
+            "planned visits are left out."
         )
         return levels
 
@@ -111,8 +112,8 @@ class Present:
         usual = median(known.values()) if known else self._settings.depot.daily_km
         if unknown := len(members) - len(known):
             self.assumptions.append(
-                f"{unknown:,} of {len(members):,} trains have no mileage a day of their own, and "
-                f"are taken to run {usual:,.0f} km."
+                f"{unknown:,} of {len(members):,} trains have no known daily mileage, so "
+                f"they are assumed to run {usual:,.0f} km a day."
             )
         return {
             name: min(max(known.get(name, usual), SLOWEST_DAILY_KM), _FASTEST_DAILY_KM)

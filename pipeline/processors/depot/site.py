@@ -30,7 +30,7 @@ def site_of(depot: str, present: Present, needs: Needs, settings: Settings, toda
     shop, assumptions = _sized_shop(own, present, needs, days), []
     if sized := [name for name in ("pits", "lathes") if getattr(own, name) is None]:
         sizes = ", ".join(f"{name} ({getattr(shop, name)})" for name in sized)
-        assumptions.append(f"Not configured, and sized to the work: {sizes}.")
+        assumptions.append(f"The settings do not give these, so they are estimated: {sizes}.")
     if not shop.lathes:
         assumptions.append(
             "There is no lathe, so wheelsets are changed on a pit, in the same hours."

@@ -92,7 +92,7 @@ class DueWheelset:
         if left_km <= 0:
             return f"{what} may be at its limit"
         if by_practice:
-            return f"{what} is near the size at which this fleet's wheels come in"
+            return f"{what} is near the size at which this fleet's wheels usually get work"
         return f"{what} may reach its limit in {rough_km(left_km)}"
 
     @cached_property

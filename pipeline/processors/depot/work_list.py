@@ -204,7 +204,7 @@ def _in_a_line(level: str | None, jobs: Sequence[Job]) -> str:
     turned = sum(job.takes_place for job in wheels)
     parts = [f"planned {level}"] if level else []
     if turned:
-        parts.append(count(turned, "wheelset"))
+        parts.append(f"work on {count(turned, 'wheelset')}")
     if measured := len(wheels) - turned:
         parts.append(
             f"{measured} more to measure" if turned else f"measure {count(measured, 'wheelset')}"

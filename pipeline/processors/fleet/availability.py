@@ -267,5 +267,8 @@ def _step(
     if worst is None:
         return Step(time_s, None, f"{what} is back at {share:.2%}.", evidence)
     side = "below" if share < required else "only just back above"
-    summary = f"{what} is {share:.2%}, {side} the required {required:.2%}; {worst} costs the most."
+    summary = (
+        f"{what} is {share:.2%}, {side} the required {required:.2%}. "
+        f'Most time is lost in the state "{worst}".'
+    )
     return Step(time_s, "warning", summary, evidence | {"costliest_state": worst}, 1 - share)

@@ -73,7 +73,7 @@ def _allowance_step(what: str, records: ClassRecords, name_cause: bool, change: 
     allowance = f"the allowance of {figure(change.usual_rate)}"
     if change.severity is None:
         return change.worded(
-            f"{what} are no longer credibly over {allowance} per million km.", "allowed"
+            f"{what} are no longer clearly over {allowance} per million km.", "allowed"
         )
     cause = _commonest(records, change) if name_cause else ""
     return change.worded(
@@ -185,8 +185,9 @@ def _repeat_step(vehicle: str, records: ClassRecords, change: Change) -> Step:
     run = duration(change.exposure * HOUR_S) if change.by_time else f"{change.exposure:,.0f} km"
     expected = change.reference_rate * change.exposure
     return change.worded(
-        f"Vehicle {vehicle} has failed {change.failures:,} times in {run}, where its "
-        f"class averages {figure(expected)}{_commonest(records, change)}.",
+        f"Vehicle {vehicle} has failed {change.failures:,} times in {run}. Other vehicles of its "
+        f"class average {figure(expected, 2)} failures in the same "
+        f"{'time' if change.by_time else 'distance'}{_commonest(records, change)}.",
         "class",
     )
 
@@ -206,4 +207,4 @@ def _commonest(records: ClassRecords, change: Change) -> str:
     if not len(change.window.events):
         return ""
     component, failures = _worst_component(records, change)
-    return f"; look first at {component} ({failures:,} recently)"
+    return f"; check {component} first (recent failures: {failures:,})"

@@ -95,7 +95,9 @@ def fit_component(
     )
     try:
         if records.by_time and not lives.failures:
-            raise NotEnoughFailures("not enough mileage: the failed parts' ages in km are unknown")
+            raise NotEnoughFailures(
+                "no estimate, because the mileage of the failed parts is unknown"
+            )
         _require_positions(events, fitted)
         fits = fit_by_likelihood(lives, records.settings.confidence, records.settings.min_failures)
     except NotEnoughFailures as reason:
@@ -163,7 +165,8 @@ def _require_positions(events: Events, fitted: int) -> None:
     unplaced = np.count_nonzero(failures & (events.position == 0))
     if fitted > 1 and unplaced > _MOST_UNPLACED_SHARE * np.count_nonzero(failures):
         raise NotEnoughFailures(
-            f"not enough positions: {fitted} are fitted, and {unplaced} failures do not say which"
+            f"no estimate, because a vehicle has {fitted} of these parts and {unplaced} of the "
+            "failure records do not give the position of the one that failed"
         )
 
 

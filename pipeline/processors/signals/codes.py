@@ -81,9 +81,8 @@ def resolve_quiet_codes(frame: Frame, rules: Rulebook) -> None:
             usual = rate.expected(time_s - frame.state.first_s)
             is_quiet = rate.recent_at(time_s) < max(1, _CALM_RATIO * usual)
         if is_quiet:
-            summary = (
-                f"Fault code {code} has {'stopped' if episode.kind == FAULT_CODE else 'calmed'}."
-            )
+            change = "stopped" if episode.kind == FAULT_CODE else "become rare again"
+            summary = f"Fault code {code} has {change}."
             frame.alerts += life_cycle.resolve(
                 frame.episodes, episode.kind, code, from_epoch(time_s), summary
             )

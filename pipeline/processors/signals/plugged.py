@@ -86,6 +86,6 @@ def _report_failure(frame: Frame, name: str, seen: str) -> None:
         f"detector of {name}",
         "warning",
         from_epoch(frame.time_s),
-        f"{seen}; mend the detector, as only limits guard this signal until then.",
+        f"{seen}; fix the detector. Until then, only this signal's limits are checked.",
         {"signal": name, "fault": "detector"},
     )

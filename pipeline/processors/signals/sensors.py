@@ -28,7 +28,7 @@ def judge_impossible(frame: Frame, readings: Mapping[str, object]) -> None:
     for name, value in readings.items():
         is_impossible = value is not None and math.isnan(frame.value(name))
         if is_impossible and frame.time_s > frame.track(name).time_s:
-            _report(frame, name, IMPOSSIBLE, f"reads {value!r:.40}, which it cannot")
+            _report(frame, name, IMPOSSIBLE, f"reads {value!r:.40}, which is impossible")
 
 
 def report_frozen(frame: Frame, name: str) -> None:

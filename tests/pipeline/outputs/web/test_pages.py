@@ -56,7 +56,7 @@ def test_every_page_fits_a_tablet(page):
         "alerts": "axlebox_1l_c",
         "wheelsets": "SYN-001",
         "vehicles": "SYN-001",
-        "depot": "Who should come in",
+        "depot": "Visits in the week from",
         "depot?show=forecast": "Arrivals by week",
         "reliability": "door drive",
         "rejected": "axle: 0",

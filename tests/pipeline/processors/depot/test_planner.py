@@ -79,4 +79,5 @@ def test_a_crowd_that_the_plan_cannot_spread_raises_alerts_once():
 def test_an_unconfigured_depot_names_its_assumptions_and_raises_nothing():
     found, replay = forecast([m for n in range(12) for m in history(f"{n}")], levels=[])
     assert found.capacity.assumed and replay.alerts == []
-    assert "sized to the work" in found.assumptions[0] and "estimated" in found.assumptions[1]
+    assert "The settings do not give these, so they are estimated" in found.assumptions[0]
+    assert "estimated" in found.assumptions[1]

@@ -240,7 +240,7 @@ def test_what_if_compares_a_changed_depot():
     (closed,) = compare(view, settings, {"closures": closures})
     assert closed.measures["plan_late_visits"][:2] == (0, 4)
     assert closed.measures["availability_pct"].p95 < 0 < closed.measures["mean_queue"].p05
-    assert "20 shared futures" in next(report_comparison(closed))
+    assert "20 simulations" in next(report_comparison(closed))
     (mended,) = compare(view, settings, {"closures": closures, "depot.lathes": 2})
     (same,) = compare(view, settings, {"lathes": 1})
     assert mended.measures["plan_late_visits"].changed == 0

@@ -1,6 +1,7 @@
 """A log of failures alone gives rates, alerts, spares and a forecast, by vehicle-years."""
 
 import json
+import re
 
 import pytest
 
@@ -45,6 +46,7 @@ def test_a_rise_and_a_vehicle_that_fails_too_often_are_alerted():
     assert rise.evidence["earlier_per_vehicle_year"] == pytest.approx(2, rel=0.15)
     (repeat,) = open_alerts(STEADY + failure_log([7], 50, (1020, 1100), seed=1))
     assert (repeat.kind, repeat.vehicle) == ("repeat_failures", "7")
+    assert re.search(r"its class average \d(\.\d+)? failures in the same time; ", repeat.summary)
 
 
 @pytest.mark.parametrize("days", [(950, 1100), (0, 400)])

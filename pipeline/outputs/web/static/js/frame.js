@@ -79,10 +79,10 @@ export function showFreshness(status, trouble) {
       html("span", status.time ? `Data up to ${moment(status.time)} ${zoneName()}${age}` : undated),
       html("span", count(status.fleet.vehicles, "vehicle")),
       rejected > 0 && html("span", html("a", { href: href("rejected") }, `${number(rejected)} rejected`)),
-      status.settling && html("strong", "The plan is being worked out again…"),
+      status.settling && html("strong", "The plan is being updated…"),
     ),
     lost && notice(`Not up to date: ${lost}. These are the last known figures.`),
-    status.stale && notice(`No new data for ${span(ageDays)}. Check what feeds Railwatch.`),
+    status.stale && notice(`No new data for ${span(ageDays)}. Check the systems that send data to Railwatch.`),
     status.rejected.lost > 0 &&
       notice("Kafka deleted some inputs before Railwatch had read them, so these figures may be incomplete. The list of rejected inputs says which."),
   );

@@ -17,7 +17,7 @@ export function alertHandling(alert) {
   const said =
     given &&
     html("span", html("strong", verdictWords(given)), given.by && ` by ${given.by}`, `, ${moment(given.time)}`, given.note && `: ${given.note}`);
-  const label = given ? "Change" : state === "resolved" ? "Judge" : "Acknowledge";
+  const label = given ? "Change" : state === "resolved" ? "Mark real or false" : "Acknowledge";
   const act = button(label, () => openVerdictForm(alert));
   return (said || act) && html("div.handling", act, said);
 }
@@ -27,12 +27,12 @@ function openVerdictForm(alert) {
   const dayAfter = (days) => local(Date.parse(now()) + days * DAY_MS)[0];
   const until = field("Shelve until", "until", { type: "date", required: true, min: dayAfter(1), value: dayAfter(SHELVED_DAYS) });
   const verdicts = [
-    ["seen", isOpen ? "I have seen it. It stays open, and is not notified again unless it grows worse." : "It was real.", true],
-    isOpen && alert.can_be_shelved && ["shelved", "Shelve it. It goes to the end of the list, and comes back by itself."],
+    ["seen", isOpen ? "I have seen it. It stays open, but nobody is notified again unless it gets worse." : "It was real.", true],
+    isOpen && alert.can_be_shelved && ["shelved", "Shelve it. It goes to the end of the list until the date that you choose."],
     ["false", "It is false. If a wrong reading caused it, correct that reading too."],
   ];
   openMessageForm({
-    title: "Acknowledge the alert",
+    title: isOpen ? "Acknowledge the alert" : "Was this alert real?",
     lead: alert.summary,
     fields: [
       choiceField("Your verdict", "radio", "verdict", verdicts.filter(Boolean)),

@@ -57,11 +57,11 @@ export function riskChart(days) {
     y: { title: "Chance, %", min: 0, max: 100 },
     layers: [
       { kind: "line", label: "A long wait", points: points("congestion_probability") },
-      { kind: "dashed", label: "Too few for the timetable", points: points("missed_timetable_probability") },
+      { kind: "dashed", label: "Too few trains for the timetable", points: points("missed_timetable_probability") },
     ],
     readouts: days.map(({ day, date, congestion_probability: wait, missed_timetable_probability: missed }) => ({
       at: day,
-      text: `${dayName(day, date)}: long wait ${percent(wait)}${missed == null ? "" : `, too few ${percent(missed)}`}`,
+      text: `${dayName(day, date)}: long wait ${percent(wait)}${missed == null ? "" : `, too few trains ${percent(missed)}`}`,
     })),
   });
 }

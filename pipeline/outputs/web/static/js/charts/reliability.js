@@ -37,13 +37,13 @@ export function cumulativeChart(curve) {
   const points = (...keys) =>
     curve.map((p) => [thousands(p), ...keys.map((key) => p.failures_per_vehicle[key])]).filter((point) => !point.includes(null));
   return chart({
-    description: "Failures a vehicle against its mileage",
+    description: "Failures per vehicle against its mileage",
     x: { title: "Mileage of the vehicle, thousand km" },
-    y: { title: "Failures a vehicle, cumulative", min: 0 },
+    y: { title: "Total failures per vehicle", min: 0 },
     layers: [
       { kind: "band", label: "Interval", points: points("low", "high") },
       { kind: "line", label: "Mean", points: points("value") },
     ],
-    readouts: curve.map((p) => ({ at: thousands(p), text: `${roughKm(p.age_km)}: ${rough(p.failures_per_vehicle.value)} failures a vehicle` })),
+    readouts: curve.map((p) => ({ at: thousands(p), text: `${roughKm(p.age_km)}: ${rough(p.failures_per_vehicle.value)} failures per vehicle` })),
   });
 }

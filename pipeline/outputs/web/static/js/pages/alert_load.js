@@ -21,16 +21,16 @@ export async function alertLoadPage({ source }) {
     { title: "Week by week", cell: weeks },
     { title: "Latest week", numeric: true, cell: (load) => number(load.by_week.at(-1)) },
     { title: "In all", numeric: true, cell: (load) => number(load.alerts) },
-    { title: "With a verdict", numeric: true, cell: (load) => number(load.judged) },
+    { title: "Reviewed", numeric: true, cell: (load) => number(load.judged) },
     { title: "Marked false", numeric: true, cell: (load) => `${number(load.marked_false)} (${percent(load.false_share)})` },
   ];
   return [
-    heading("Alerts a week", `Those that began in the ${count(starts.length, "week")} from ${dateOf(starts[0])}, in all depots.`, back),
+    heading("Alerts a week", `Alerts that began in the ${count(starts.length, "week")} from ${dateOf(starts[0])}, in all depots.`, back),
     html(
       "div.tiles",
       tile({ label: "Alerts a week", value: number(total.per_week, 1), detail: `${number(total.by_week.at(-1))} in the latest week` }),
-      tile({ label: "Marked false", value: percent(total.false_share), detail: `${number(total.marked_false)} of ${number(total.alerts)}; ${number(total.judged)} with a verdict` }),
+      tile({ label: "Marked false", value: percent(total.false_share), detail: `${number(total.marked_false)} of ${count(total.alerts, "alert")}; ${number(total.judged)} reviewed` }),
     ),
-    card({ title: "By kind", hint: "An alert without a verdict counts as not false, so the true share may be higher." }, table(columns, kinds)),
+    card({ title: "By kind", hint: "An alert that nobody has reviewed counts as real, so the true share of false alerts may be higher." }, table(columns, kinds)),
   ];
 }

@@ -119,8 +119,8 @@ function leftOutCard({ left_out: vehicles = [], vehicles_left_out: total }) {
 function describe({ vehicles, capacity, in_depot_now: inside, vehicles_left_out: leftOut, time }) {
   const shop = `${count(capacity.pits, "pit")} and ${count(capacity.lathes, "lathe")}`;
   return [
-    `${count(vehicles, "vehicle")}, ${number(inside)} in the shop. ${shop}${capacity.assumed ? ", assumed" : ""}.`,
-    leftOut > 0 && ` ${number(leftOut)} more ${leftOut === 1 ? "is" : "are"} stored or silent.`,
+    `${count(vehicles, "vehicle")}, ${number(inside)} in the depot now. ${shop}${capacity.assumed ? " (assumed)" : ""}.`,
+    leftOut > 0 && ` ${number(leftOut)} more ${leftOut === 1 ? "vehicle is" : "vehicles are"} in storage or without recent data.`,
     time && ` As of ${moment(time)}.`,
   ];
 }
@@ -128,9 +128,9 @@ function describe({ vehicles, capacity, in_depot_now: inside, vehicles_left_out:
 async function workCard(context, forecast, whole) {
   const { day, who, depot, tasks, deadline, hours } = WORK_COLUMNS;
   const omitted = !whole && forecast.work_omitted > 0 && `${count(forecast.work_omitted, "routine or later visit")} did not fit the list. `;
-  const hint = [omitted, "Provisional work may move or fall away as readings arrive. With “Measure first”, a new reading decides."];
+  const hint = [omitted, "New readings may move or cancel provisional work. “Measure first” means that a new reading will show whether work is needed."];
   return card(
-    { title: "Who should come in, and when", hint, more: searchBox("Search the work list") },
+    { title: "Which vehicles should come in, and when", hint, more: searchBox("Search the work list") },
     await pagedList(context, "work", [day, who, whole && depot, tasks, deadline, hours], "No visit is due within the forecast."),
   );
 }
@@ -141,7 +141,7 @@ function forecastCards(forecast) {
   const hasAny = (fanOf) => days.some((day) => fanOf(day).mean > 0);
   const load = (place, key) =>
     hasAny((day) => day[key]) &&
-    card({ title: `${place}s` }, fanChart(days, (day) => day[key], { title: `Open ${place.toLowerCase()} hours taken, %`, share: true, y: { max: 100 } }));
+    card({ title: `${place}s` }, fanChart(days, (day) => day[key], { title: `${place} hours in use, % of opening hours`, share: true, y: { max: 100 } }));
   const hasRisk = days.some((day) => day.congestion_probability > 0 || day.missed_timetable_probability > 0);
   const required = capacity.trains_required && {
     value: (100 * capacity.trains_required) / forecast.trains,
@@ -163,7 +163,7 @@ function forecastCards(forecast) {
     assumptions.length > 0 &&
       card({ title: "What this forecast assumes" }, html("ul", assumptions.map((text) => html("li", text)))),
     card(
-      { title: "Arrivals by week", hint: `Means of ${number(forecast.replications)} simulated futures, with the 90% range below each.` },
+      { title: "Arrivals by week", hint: `Each figure is the average of ${number(forecast.replications)} simulations, with its 90% range below it.` },
       table(arrivalColumns("Week from"), forecast.weeks),
       folded("Day by day, with waiting times", table([...arrivalColumns("Day"), fanColumn("Wait, h", (day) => day.waiting_h)], days)),
     ),
@@ -177,10 +177,10 @@ function agreementCard({ agreement, shortfall }) {
   const reasons = [
     expected.failure.mean >= 0.05 && "Failures cannot be planned, so only the forecast has them.",
     causes.includes("wheels") &&
-      "The plan holds the lathe for about as many vehicles as are expected, the most likely first. Later readings will call in some others, and let some of these run on.",
-    unsure > 0 && `${count(unsure, "other line")} of the work list in these days ${unsure === 1 ? "is" : "are"} not firm. A measurement alone is no arrival.`,
+      "The plan reserves the lathe for about as many vehicles as are expected, starting with the most likely. New readings will add some vehicles and remove others.",
+    unsure > 0 && `${count(unsure, "other line")} of the work list in these days ${unsure === 1 ? "is" : "are"} not firm. A vehicle that only needs measuring does not count as an arrival.`,
     causes.includes("planned") && "A vehicle that runs more or less than usual comes sooner or later than planned.",
-    shortfall && "A visit that is late counts in the forecast on the day after its last safe one: the vehicle then stands and waits.",
+    shortfall && "If a visit is late, the forecast assumes that the vehicle stops after its last safe day and waits in the queue.",
   ];
   const rows = [
     { title: "Visits", cell: (cause) => CAUSES[cause] },
@@ -190,7 +190,7 @@ function agreementCard({ agreement, shortfall }) {
   return (
     causes.length > 0 &&
     card(
-      { title: `The plan and the forecast, for ${count(days, "day")}`, hint: "The forecast simulates a depot that follows the plan, and renews it as readings arrive." },
+      { title: `The plan and the forecast, for ${count(days, "day")}`, hint: "The forecast simulates a depot that follows the plan, and updates the plan as readings arrive." },
       columns(table(rows, causes), html("ul", reasons.filter(Boolean).map((text) => html("li", text)))),
     )
   );

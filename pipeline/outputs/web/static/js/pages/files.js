@@ -21,7 +21,7 @@ export async function filesPage({ source, status, parameters }) {
   if (!status.writes) return missingPage("Files can be added only in a workspace, or live with --allow-writes.");
   const page = await source.get("files", { offset: parameters.offset });
   return [
-    heading("Files", "Files may come in any order, and twice. Of two conflicting values, the one added later holds."),
+    heading("Files", "You can add files in any order. A record that is added twice counts once. If two values conflict, the one added later is used."),
     fileChooser(),
     card({ title: "Added so far" }, page.total ? [table(COLUMNS, page.items), pager(page)] : empty("No file has been added.")),
   ];

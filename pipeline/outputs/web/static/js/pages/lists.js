@@ -29,7 +29,7 @@ export async function alertsPage(context) {
   );
   const load = html("a.button", { href: href("alert-load") }, "Alerts a week");
   return [
-    heading("Alerts", resolved ? "Newest first." : "Worst first, then those not acknowledged. Shelved ones are last.", load, searchBox("Search the alerts")),
+    heading("Alerts", resolved ? "Newest first." : "Most severe first. Within a severity, those not yet acknowledged come first. Shelved alerts are last.", load, searchBox("Search the alerts")),
     choices("Which alerts", [
       open("Open", null, critical + warning + info),
       counts.unacknowledged < critical + warning + info && open("Not acknowledged", null, counts.unacknowledged, "none"),
@@ -71,7 +71,7 @@ export async function vehiclesPage(context) {
       sort: "alerts",
       cell: ({ alerts, severity }) => (alerts ? twoLines(badge(severity), alerts > 1 && `and ${alerts - 1} more`) : NONE),
     },
-    { title: "Earliest at a limit", sort: "first_due.due.p05", cell: firstDue },
+    { title: "Earliest due", sort: "first_due.due.p05", cell: firstDue },
     { title: "Odometer", sort: "odometer_km", numeric: true, cell: (row) => km(row.odometer_km) },
     LAST_SEEN,
   ];

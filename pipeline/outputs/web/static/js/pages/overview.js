@@ -42,7 +42,7 @@ function alertTile({ alerts: { critical, warning, info }, unacknowledged }) {
   return tile({
     label: "Critical alerts",
     value: number(critical),
-    detail: `and ${count(warning, "warning")}${dealtWith ? `; ${number(dealtWith)} dealt with` : ""}`,
+    detail: `and ${count(warning, "warning")}${dealtWith ? `; ${count(dealtWith, "alert")} dealt with` : ""}`,
     level: critical ? "critical" : warning ? "warning" : null,
     link: href("alerts"),
   });
@@ -88,7 +88,7 @@ function availabilityTile(fleet) {
   const chains = (fleet?.availability ?? []).filter((chain) => share(chain) != null);
   if (!chains.length) return null;
   const lowest = chains.reduce((a, b) => (share(b) < share(a) ? b : a));
-  const whose = chains.length > 1 ? `${className(lowest.vehicle_class)}, the lowest; ` : "";
+  const whose = chains.length > 1 ? `lowest class: ${className(lowest.vehicle_class)}; ` : "";
   const since = fleet.recent_since && lowest.recent_availability != null;
   return tile({
     label: since ? `Availability since ${date(fleet.recent_since.slice(0, 10))}` : "Availability",

@@ -27,9 +27,9 @@ export async function rejectedPage({ source, status }) {
   ];
   const all = { kafka: "on the rejected topic", workspace: "saved by railwatch record --workspace DIR --rejected" }[status.source] ?? "in rejected.jsonl";
   return [
-    heading("Rejected inputs", total > 0 && `${tally.join(", ")}. None of them is in any figure.`),
+    heading("Rejected inputs", total > 0 && `${tally.join(", ")}. These inputs are not used in any result.`),
     total
       ? card({ title: `The latest ${number(items.length)}`, hint: `All are ${all}.` }, table(columns, items))
-      : empty("Every input was used."),
+      : empty("No input was rejected."),
   ];
 }

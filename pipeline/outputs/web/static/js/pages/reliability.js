@@ -38,7 +38,7 @@ export async function reliabilityPage({ source, status, parameters }) {
           lifeCards(own(fleet.lives), parameters.part, byTime),
           riskCard(own(fleet.part_risks)),
         ]
-      : card({ title: "Failures" }, empty("No failure has been reported. Intensities and life laws come from failure messages.")),
+      : card({ title: "Failures" }, empty("No failure has been reported. Add failure records to see failure rates and how long parts last.")),
     columns(
       availabilityCard(own(fleet.availability)[0], fleet),
       failures > 0 && figures.mean_cumulative.length > 1 &&
@@ -57,26 +57,26 @@ function intensityCard(title, key, rows, fleet, byTime) {
   const allowed = hasKm && rows.some((row) => row.allowance_per_million_km);
   const partlyKnown = !byTime && rows.some((row) => row.lifetime.failures_without_mileage);
   const hint = !byTime
-    ? `Per million km.${partlyKnown ? " Failures at an unknown mileage count only in the rate per vehicle-year." : ""}`
+    ? `Rates are failures per million km.${partlyKnown ? " Failures at an unknown mileage count only in the rate per vehicle-year." : ""}`
     : hasKm
-      ? "Per vehicle-year, as most failures have no mileage. Allowances are per million km."
-      : "Per vehicle-year, as the mileage is unknown. Allowances per km cannot be checked.";
+      ? "Rates are failures per vehicle-year, because most failures have no mileage. Allowances are per million km."
+      : "Rates are failures per vehicle-year, because the mileage is unknown. Allowances per km cannot be checked.";
   const against = ({ lifetime, allowance_per_million_km: allowance }) =>
     allowance && lifetime.per_million_km && gauge(lifetime.per_million_km, allowance * 2, allowance);
-  const verdict = (row) => [row.over_allowance && badge("warning", "Over allowance"), " ", row.rising && badge("warning", "Rising")];
+  const verdict = (row) => [row.over_allowance && badge("warning", "Over the allowed rate"), " ", row.rising && badge("warning", "Rising")];
   return card(
     { title, hint },
     table(
       [
         { title: capital(key), cell: (row) => html("strong", row[key]) },
         { title: "Failures", numeric: true, cell: (row) => number(row.lifetime.failures) },
-        { title: "Over all time", numeric: true, cell: (row) => withInterval(rate(row.lifetime)) },
-        rows.some((row) => row.last_year) && { title: "Last 365 days", numeric: true, cell: (row) => withInterval(rate(row.last_year)) },
-        { title: fleet.recent_since ? `Since ${dateOf(fleet.recent_since)}` : "Recent", numeric: true, cell: (row) => withInterval(rate(row.recent)) },
+        { title: "Rate over all time", numeric: true, cell: (row) => withInterval(rate(row.lifetime)) },
+        rows.some((row) => row.last_year) && { title: "Rate in the last 365 days", numeric: true, cell: (row) => withInterval(rate(row.last_year)) },
+        { title: fleet.recent_since ? `Rate since ${dateOf(fleet.recent_since)}` : "Recent rate", numeric: true, cell: (row) => withInterval(rate(row.recent)) },
         partlyKnown && { title: "Per vehicle-year", numeric: true, cell: (row) => withInterval(yearly(row.lifetime)) },
         byTime && hasKm && { title: "Per million km", numeric: true, cell: (row) => withInterval(row.lifetime.per_million_km) },
-        allowed && { title: "Allowance", numeric: true, cell: (row) => rough(row.allowance_per_million_km) },
-        allowed && { title: "All time against allowance", cell: against },
+        allowed && { title: "Allowed rate", numeric: true, cell: (row) => rough(row.allowance_per_million_km) },
+        allowed && { title: "Rate against the allowed rate", cell: against },
         { title: "Alert", cell: verdict },
       ],
       hasKm ? rows : rows.filter((row) => row.lifetime.failures),
@@ -87,7 +87,7 @@ function intensityCard(title, key, rows, fleet, byTime) {
 function lifeCards(lives, chosen, byTime) {
   if (!lives.length) return null;
   if (byTime && !lives.some((life) => life.failures)) {
-    return card({ title: "How long parts last" }, empty("A life law needs the mileage at each failure."));
+    return card({ title: "How long parts last" }, empty("To estimate this, Railwatch needs the mileage at each failure."));
   }
   const fitted = lives.filter((life) => life.best);
   const shown = fitted.find((life) => life.component === chosen) ?? fitted.find((life) => life.wears_out) ?? fitted[0];
@@ -98,9 +98,9 @@ function lifeCards(lives, chosen, byTime) {
   const lifeColumns = [
     { title: "Component", cell: name },
     { title: "Failed", numeric: true, cell: (life) => number(life.failures) },
-    { title: "Survived", numeric: true, cell: (life) => number(life.survivors) },
-    { title: "Best law", cell: (life) => (life.best ? capital(life.best) : NONE) },
-    { title: "A tenth fail by (B10)", numeric: true, cell: (life) => best(life, "b10_km") },
+    { title: "Not failed", numeric: true, cell: (life) => number(life.survivors) },
+    { title: "Best-fitting law", cell: (life) => (life.best ? capital(life.best) : NONE) },
+    { title: "10% fail by (B10)", numeric: true, cell: (life) => best(life, "b10_km") },
     { title: "Mean life", numeric: true, cell: (life) => best(life, "mean_km") },
     { title: "Finding", wide: true, cell: (life) => capital(meaning(life)) },
   ];
@@ -109,7 +109,7 @@ function lifeCards(lives, chosen, byTime) {
     shown?.curve.length > 0 &&
       columns(
         card({ title: `Life of ${shown.component}` }, lifeChart(shown)),
-        card({ title: `Hazard of ${shown.component}` }, hazardChart(shown)),
+        card({ title: `Failure rate of ${shown.component} by age` }, hazardChart(shown)),
       ),
   ];
 }
@@ -124,9 +124,9 @@ function availabilityCard(chain, fleet) {
   const share = (value) => percent(value, 1);
   const estimate = (figure) => twoLines(share(figure.value), interval(figure, share));
   const stateColumns = [
-    { title: "State", cell: (row) => twoLines(capital(words(row.state)), row.state === chain.costliest_state && "costs the most time") },
+    { title: "State", cell: (row) => twoLines(capital(words(row.state)), row.state === chain.costliest_state && "most time is lost here") },
     { title: "Counts as", cell: (row) => twoLines(row.kind, !row.configured && "not configured") },
-    { title: "Now", numeric: true, cell: (row) => number(row.vehicles_now) },
+    { title: "Vehicles now", numeric: true, cell: (row) => number(row.vehicles_now) },
     { title: "Mean stay, h", numeric: true, cell: (row) => rough(row.mean_stay_h) },
     { title: "Share of time", numeric: true, cell: (row) => share(row.steady_share) },
   ];
@@ -136,11 +136,11 @@ function availabilityCard(chain, fleet) {
     { title: "Working", numeric: true, cell: (point) => share(point.readiness) },
   ];
   return card(
-    { title: "Availability", more: chain.below_required && badge("warning", "Below the required") },
+    { title: "Availability", more: chain.below_required && badge("warning", "Below the required level") },
     facts([
       ["Fit for service, long run", estimate(chain.availability)],
       ["Working, long run", estimate(chain.readiness)],
-      [`Fit since ${dateOf(fleet.recent_since)}`, chain.recent_availability != null && share(chain.recent_availability)],
+      [`Fit for service since ${dateOf(fleet.recent_since)}`, chain.recent_availability != null && share(chain.recent_availability)],
       ["Required", share(chain.required)],
     ]),
     table(stateColumns, chain.states),

@@ -77,7 +77,7 @@ function axleCard(detail, chosen, status) {
       risks[life.axle] >= 0.01 && html("small", `Chance of work: ${riskWords(risks[life.axle])}`),
     );
   return card(
-    { title: "Axles, by earliest due", hint: LIFE_HINT },
+    { title: "Earliest due date of each axle", hint: LIFE_HINT },
     html("nav.axles", { "aria-label": "Axles" }, wheelsets.map(axle)),
     riskSentence(detail, status),
   );
@@ -85,8 +85,8 @@ function axleCard(detail, chosen, status) {
 
 function riskSentence({ vehicle: { wheel_work_risk: risk }, risk_is_learnt: learnt }, { due_days: days }) {
   const basis = {
-    true: "It follows when this fleet's wheels have come in before, which is often ahead of the limit.",
-    false: "It is the chance of reaching a limit, as nothing has been learnt about when this fleet's wheels come in.",
+    true: "This is based on when this fleet's wheels were taken in for work in the past, which is often before the limit.",
+    false: "This is the chance that a wheel reaches a limit. Railwatch has not learnt how early this fleet's wheels are usually taken in.",
   }[learnt];
   return risk != null && html("p.risk", html("strong", `Chance of wheel work within ${days} days: ${riskWords(risk)}. `), basis);
 }
@@ -113,16 +113,16 @@ function wheelsetCard(wheelset) {
       ),
     wheelset.turned_round && html("p.quiet", "The vehicle was last measured from its other end. Axles and sides keep their earlier names."),
     facts([
-      ["Likely left", !wheelset.moved_to && lifeLeft(wheelset)],
+      ["Likely life left", !wheelset.moved_to && lifeLeft(wheelset)],
       ["90% range", !wheelset.moved_to && lifeRange(wheelset)],
-      ["When due", advice && capital(advice.action)],
-      ["Lasts between two visits", advice && (advice.lasts_to_next_visit ? "Yes" : "No")],
-      ["Turning now takes", cut(advice?.turning_now_mm)],
-      ["Turning when due takes", cut(advice?.turning_when_due_mm)],
+      ["Work when due", advice && capital(advice.action)],
+      ["Lasts a visit interval", advice && (advice.lasts_to_next_visit ? "Yes" : "No")],
+      ["Turning now removes", cut(advice?.turning_now_mm)],
+      ["Turning when due removes", cut(advice?.turning_when_due_mm)],
       ["Turnings left", advice?.turnings_left],
-      ["Turn with it", advice?.forces_axles.length > 0 && `Axle ${advice.forces_axles.join(", ")}`],
-      ["Life of this profile", advice?.life_years != null && `${number(advice.life_years, 1)} years`],
-      ["Of the assigned life", advice?.assigned_life_pct != null && `${number(advice.assigned_life_pct)}%`],
+      ["Also turn", advice?.forces_axles.length > 0 && `Axle ${advice.forces_axles.join(", ")}`],
+      ["Whole life of this profile", advice?.life_years != null && `${number(advice.life_years, 1)} years`],
+      ["Share of the assigned life", advice?.assigned_life_pct != null && `${number(advice.assigned_life_pct)}%`],
       [last && RENEWALS[last.cause], last && (last.time ? dateOf(last.time) : km(last.odometer_km))],
     ]),
     html("div.wheels", ordered.map((trend) => trendPanel(wheelset, trend))),
@@ -146,8 +146,8 @@ function trendPanel(wheelset, trend) {
 function withoutOdometer({ estimated = [], unplaced = [] }, unit) {
   const listed = unplaced.map(([time, value]) => `${number(value, 1)} ${unit} (${dateOf(time)})`).join(", ");
   return [
-    estimated.length > 0 && html("p.quiet", `Placed by the daily mileage, for want of an odometer: ${count(estimated.length, "reading")}.`),
-    unplaced.length > 0 && html("p.quiet", `Not in the trend, for want of a credible odometer: ${listed}.`),
+    estimated.length > 0 && html("p.quiet", `The mileage of ${count(estimated.length, "reading")} is estimated, because no odometer was given.`),
+    unplaced.length > 0 && html("p.quiet", `Left out of the trend, because the odometer is missing or looks wrong: ${listed}.`),
   ];
 }
 
@@ -167,5 +167,5 @@ function visitCard({ visits, past_visits: past }) {
 
 function partCard({ parts }) {
   const { part, age, risk, left } = PART_COLUMNS;
-  return parts.length > 0 && card({ title: "Parts with a life law" }, table([part, age, risk, left], parts));
+  return parts.length > 0 && card({ title: "Expected life of parts" }, table([part, age, risk, left], parts));
 }

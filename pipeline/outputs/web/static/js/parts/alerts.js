@@ -6,12 +6,29 @@ import { capital, dateOf, local, words } from "../format.js";
 import { href } from "../route.js";
 import { badge, link, twoLines, vehicleLink } from "./blocks.js";
 
+// The other kinds' names read well as they are.
+const TITLES = {
+  wheel_limit: "Wheel past its limit",
+  wheel_life: "Wheel near its limit",
+  wheel_acceleration: "Faster wheel wear",
+  wheel_remeasure: "Unusual reading",
+  reading_conflict: "Conflicting readings",
+  gauge_offset: "Gauges disagree",
+  signal_departure: "Unusual signal",
+  code_burst: "Frequent fault code",
+  intensity_over_allowance: "Too many failures",
+  intensity_rising: "Failure rate rising",
+  repeat_failures: "Repeated failures",
+  part_risk: "Part may fail",
+  depot_congestion: "Long depot queue",
+};
+
 export function alertBadge(alert) {
   return alert.state === "resolved" ? badge("fine", "Resolved") : badge(alert.severity);
 }
 
-export function alertTitle(alert) {
-  return capital(words(alert.kind));
+export function alertTitle({ kind }) {
+  return Object.hasOwn(TITLES, kind) ? TITLES[kind] : capital(words(kind));
 }
 
 /** A link to the vehicle, class or depot that the alert is about. */

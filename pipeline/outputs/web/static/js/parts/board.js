@@ -31,11 +31,11 @@ export function boardCard({ depot, board }, work, chosenWeek) {
     );
   return card(
     {
-      title: `Who should come in from ${dayName(days[0].day, days[0].date)}`,
+      title: `Visits in the week from ${dayName(days[0].day, days[0].date)}`,
       hint: visits.length
-        ? `${count(visits.length, "visit")}. Choose one for its job sheet. Repairs after failures come on top of this load.`
+        ? `${count(visits.length, "visit")}. Choose one for its job sheet. The hours shown do not include repairs after failures.`
         : ["No visit is planned for these days.", next && ` The next is on ${dayName(next.day, next.date)}.`],
-      more: html("div.actions", week > 0 && step("Week before", week - 1), week < weeks - 1 && step("Week after", week + 1)),
+      more: html("div.actions", week > 0 && step("Previous week", week - 1), week < weeks - 1 && step("Next week", week + 1)),
     },
     rows.length > 0 &&
       html(

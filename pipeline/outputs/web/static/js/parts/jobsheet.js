@@ -29,7 +29,7 @@ export function jobSheet(visit, forecast) {
       "div.signing",
       ["Odometer, km", "Done by", "Checked by", "Date", "Signature"].map((label) => html("div", blank(), html("small", label))),
     ),
-    html("small", `Planned from the data of ${moment(forecast.time)}. Targets come from the settings; the workshop's own rules go first.`),
+    html("small", `Planned from the data of ${moment(forecast.time)}. Targets come from the settings. If the workshop's own rules differ, follow those.`),
   );
 }
 

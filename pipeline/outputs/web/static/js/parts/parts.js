@@ -8,9 +8,9 @@ export const PART_COLUMNS = {
   part: { title: "Part", cell: (part) => twoLines(part.component, part.position && `position ${part.position}`) },
   age: { title: "Age", numeric: true, cell: (part) => roughKm(part.age_km) },
   risk: {
-    title: "Fails before the next visit",
+    title: "Chance of failing before the next visit",
     numeric: true,
-    cell: (part) => twoLines(percent(part.risk, 1), `in ${roughKm(part.next_visit_km)}`),
+    cell: (part) => twoLines(percent(part.risk, 1), `visit in ${roughKm(part.next_visit_km)}`),
   },
   left: { title: "Life left", numeric: true, cell: (part) => withInterval(part.remaining_km, roughKm) },
 };

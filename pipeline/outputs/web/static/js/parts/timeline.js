@@ -12,7 +12,7 @@ import { pager, table } from "./table.js";
 const ROWS = 25;
 // Live, the first reading of a vehicle's inputs may be slow, and the rest of the page must not wait.
 const PATIENCE_MS = 400;
-const HINT = "Newest first. Sizes are left / right. Frames of onboard signals are not listed.";
+const HINT = "Newest first. Sizes are left / right. Readings of onboard signals are not listed.";
 
 export async function timelineCard({ source, status, parameters }, detail) {
   if (!status.writes) return null;

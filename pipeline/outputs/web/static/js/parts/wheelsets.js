@@ -4,7 +4,7 @@ import { NONE, capital, date, daysBetween, percent, quantity, roughKm, span, whe
 import { badge, notice, twoLines, vehicleLink } from "./blocks.js";
 
 export const NO_WHEELSETS = "No wheel has been measured yet.";
-export const LIFE_HINT = "One wheelset in twenty reaches its limit before its earliest date: plan by that one.";
+export const LIFE_HINT = "Plan by the “earliest due” date: only 1 wheelset in 20 reaches its limit before it.";
 export const RENEWALS = {
   reprofiled: "Reprofiled",
   replaced: "Replaced",
@@ -29,7 +29,7 @@ export function defaultWearNotice({ default_wear: parameters }) {
   return (
     parameters.length > 0 &&
     notice(
-      `These lives rest on default wear rates (${names}), which may not suit this fleet. ` +
+      `These forecasts use default wear rates (${names}), which may not suit this fleet. ` +
         "Run railwatch calibrate on its history, and use the config that it writes.",
     )
   );
@@ -42,7 +42,7 @@ export function isAtLimit({ remaining_km: left }) {
 /** Of a wheelset or one of its trends: the median, or why there is none. */
 export function lifeLeft(life) {
   if (isAtLimit(life)) return badge("critical", "At its limit");
-  return life.remaining_km.p50 == null ? (UNFORECAST[life.status] ?? "Beyond any horizon") : roughKm(life.remaining_km.p50);
+  return life.remaining_km.p50 == null ? (UNFORECAST[life.status] ?? "Too far ahead to say") : roughKm(life.remaining_km.p50);
 }
 
 export function lifeRange({ remaining_km: { p05, p95 } }) {
@@ -62,7 +62,7 @@ export function firstLimit({ limiting, moved_to: to }) {
 export function wheelsetColumns({ today, due_days: dueDays }) {
   const earliest = (life) => {
     const { due, remaining_km: left } = life;
-    if (life.unnamed_work) return "Measure after work";
+    if (life.unnamed_work) return "Measure again";
     if (isAtLimit(life)) return lifeLeft(life);
     if (!due.p05) return left.p05 == null ? NONE : `in ${roughKm(left.p05)}`;
     const days = daysBetween(today ?? due.p05, due.p05);

@@ -55,7 +55,7 @@ function work({ tasks, warning, wheel_chance: chance, cause, certainty }) {
   return [
     tasks.map((task) => html("div", task.reason)),
     warning && html("div", html("strong", warning)),
-    isUnsure && html("div.quiet", `Its chance of wheel work, ${percent(chance)}, is among the highest.`),
+    isUnsure && html("div.quiet", `Its chance of needing wheel work is ${percent(chance)}. Time is reserved because that is among the highest in this depot.`),
   ];
 }
 
