@@ -40,10 +40,11 @@ class KafkaOptions(Options):
     topic_prefix: str = Field("railwatch", pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$")
     """Begins every topic, consumer group and transactional id."""
     partitions: int = Field(4, ge=1, le=1024)
-    """Of input topics that Railwatch creates. It caps the useful workers, and cannot change."""
+    """The number of partitions of the input topics that Railwatch creates. More workers than this
+    do not help. It cannot be changed later."""
     replication_factor: int | None = Field(None, ge=1, le=9)
-    """Of topics that Railwatch creates. Unset, it is the number of brokers, up to 3. From 3 up, a
-    write needs two replicas."""
+    """The number of replicas of the topics that Railwatch creates. Unset, it is the number of
+    brokers, up to 3. From 3 up, a write needs two replicas."""
     connect_timeout_s: float = Field(30, gt=0)
     """How long a command waits for an absent broker."""
     tls: bool = False
@@ -55,7 +56,7 @@ class KafkaOptions(Options):
     key_file: Path | None = None
     """Its key, unless the certificate's file holds it."""
     key_password: SecretStr | None = None
-    """Of an encrypted key. Best given as `RAILWATCH_KAFKA__KEY_PASSWORD`."""
+    """The password of an encrypted key. Best given as `RAILWATCH_KAFKA__KEY_PASSWORD`."""
     sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"] | None = None
     """How to log in, with `username` and `password`."""
     username: str | None = None

@@ -30,7 +30,7 @@ class Alert(Record):
     vehicle: str | None
     """Null on an alert about a whole class or depot."""
     time: datetime | None
-    """Of the reading that caused the change; null if that was undated."""
+    """The time of the reading that caused the change; null if that was undated."""
     since: datetime | None = None
     """When the episode began."""
     summary: str

@@ -128,7 +128,7 @@ class PartLife(Record):
     component: str
     """The component."""
     fitted: int
-    """Parts a vehicle."""
+    """The number of these parts on one vehicle."""
     failures: int
     """Lives that ended in failure, at a known age."""
     survivors: int
@@ -178,11 +178,11 @@ class SpareNeed(Record):
     vehicles: int
     """That carry the part."""
     fitted: int
-    """Parts a vehicle."""
+    """The number of these parts on one vehicle."""
     price: float
     """Of one part."""
     lead_time_days: float
-    """From order to shelf."""
+    """The time from order to delivery."""
     basis: Literal["observed", "catalogue", "none"]
     """Where the intensity comes from; with "none", demand from failures is unknown."""
     failures_per_year: Estimate | None
@@ -278,14 +278,14 @@ class Availability(Record):
 
 
 class FleetReport(Record):
-    """A function of the vehicles' latest summaries alone."""
+    """The fleet's reliability figures, calculated from each vehicle's latest summary."""
 
     time: datetime | None = None
-    """Of the latest input counted."""
+    """The time of the latest input counted."""
     recent_since: datetime | None = None
     """Where the recent figures begin."""
     confidence: float = 0.9
-    """Of every interval."""
+    """The confidence level of every interval."""
     classes: list[ClassFigures] = Field(default_factory=list)
     """Largest first."""
     categories: list[Intensity] = Field(default_factory=list)
@@ -299,7 +299,7 @@ class FleetReport(Record):
     part_risks: list[PartRisk] = Field(default_factory=list)
     """The parts most likely to fail before their next visit, among those that wear out."""
     spares: list[SpareNeed] = Field(default_factory=list)
-    """One for each line of the catalogue, dearest first."""
+    """One for each line of the catalogue, most expensive first."""
     availability: list[Availability] = Field(default_factory=list)
     """By class."""
     omitted: dict[str, int] = Field(default_factory=dict)

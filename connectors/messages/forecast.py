@@ -102,7 +102,7 @@ class Reading(Record):
     value: float
     """As last measured."""
     limit: float | None
-    """The one that it is past or wears towards."""
+    """The limit that the value has passed or is wearing towards."""
     target: float | None
     """What it should be after a turning, where the settings tell."""
     is_limiting: bool = False
@@ -244,19 +244,19 @@ class DepotForecast(Record):
     time: dt.datetime | None
     """The moment of the data that the forecast starts from; null if all of it is undated."""
     replications: int
-    """Simulated futures behind each figure."""
+    """The number of simulations behind each figure."""
     vehicles: int
     """Vehicles in the forecast."""
     trains: int
-    """The units in which they visit."""
+    """The number of trains. A train's vehicles visit the depot together."""
     in_depot_now: int = 0
-    """Trains that are in the shop at `time`."""
+    """Trains that are in the depot at `time`."""
     vehicles_left_out: int = 0
     """In storage, or silent for longer than `forecast.stale_days`."""
     left_out: list[LeftOut] = Field(default_factory=list)
     """The first 5,000 of those."""
     capacity: Capacity
-    """What the fans stand against."""
+    """The depot's capacity, with which the forecast load is compared."""
     days: list[ForecastDay]
     """From day 0 on."""
     weeks: list[ForecastWeek]
@@ -264,7 +264,8 @@ class DepotForecast(Record):
     work: list[Visit] = Field(default_factory=list)
     """The work list, soonest first: every visit that the plan has in these days."""
     work_omitted: int = 0
-    """Visits left off the list, which holds at most 2,000 and 3 MB: routine ones, then far ones."""
+    """Visits left off the list, which holds at most 2,000 and 3 MB: routine visits are left off
+    first, and then the latest ones."""
     board: list[BoardDay] = Field(default_factory=list)
     """The plan's load against capacity, from day 0 on."""
     shortfall: Shortfall | None = None
@@ -272,4 +273,4 @@ class DepotForecast(Record):
     agreement: Agreement | None = None
     """Null in a record of an earlier release."""
     assumptions: list[str] = Field(default_factory=list)
-    """What neither the settings nor the data said, and what was taken instead."""
+    """What was assumed, because neither the settings nor the data gave it."""

@@ -57,7 +57,7 @@ class VehicleMessage(BaseModel):
     vehicle_class: Name | None = None
     """Selects limits and rules, and groups failure statistics. Remembered once given."""
     depot: Name | None = None
-    """Whose queue the vehicle joins. Remembered once given."""
+    """The depot that maintains the vehicle. Remembered once given."""
     odometer_km: Annotated[float, Field(ge=0, le=MAX_ODOMETER_KM)] | None = None
     """The vehicle's mileage; it may restart."""
     by: Remark = None
@@ -65,11 +65,12 @@ class VehicleMessage(BaseModel):
     note: Remark = None
     """A remark, which changes no result. The first 2,000 characters are used."""
     entered_at: Remark = None
-    """When a person entered it. It tells a new entry from a repeat of a withdrawn one."""
+    """When a person entered it. This distinguishes a new entry from a repeat of one that was
+    withdrawn."""
 
 
 class WheelMeasurement(VehicleMessage):
-    """One pass over one wheelset."""
+    """One measurement of one wheelset."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -123,7 +124,7 @@ class Failure(VehicleMessage):
     category: Name | None = None
     """Its effect on service: A, B, C, D or K, unless the settings name others."""
     position: Name | int | None = None
-    """Which of several like parts."""
+    """Which part it was, if the vehicle has several of this kind."""
 
 
 class Maintenance(VehicleMessage):
@@ -149,7 +150,7 @@ class Retirement(VehicleMessage):
 
     type: Literal["retirement"]
     covers_all_sent: bool = False
-    """It holds even if inputs that were sent before it have later times."""
+    """The retirement applies even if inputs that were sent before it have later times."""
 
 
 class Booking(VehicleMessage):
@@ -188,7 +189,7 @@ class Acknowledgement(VehicleMessage):
 
 
 class Withdrawal(VehicleMessage):
-    """An input never happened. `time` is when someone said so."""
+    """Takes back an earlier input. `time` is when it was taken back."""
 
     type: Literal["withdrawal"]
     of: Literal[

@@ -46,7 +46,7 @@ class Rejected(Record):
     reason: str
     """The field and what is wrong with it."""
     cause: Cause
-    """The reason's family."""
+    """The kind of reason."""
     origin: Origin
     """Where it came from."""
     input: str | None

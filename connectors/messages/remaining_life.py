@@ -18,11 +18,11 @@ class KmQuantiles(Record):
     """A distance; null is beyond 50 million km, or not yet known."""
 
     p05: float | None = None
-    """The cautious figure: one wheelset in twenty falls short of it."""
+    """The cautious figure: 5% of wheelsets reach their limit sooner."""
     p50: float | None = None
     """The median."""
     p95: float | None = None
-    """One in twenty outlasts this."""
+    """The optimistic figure: 5% of wheelsets last longer."""
 
 
 class DateQuantiles(Record):
@@ -33,7 +33,7 @@ class DateQuantiles(Record):
     p50: date | None = None
     """The median."""
     p95: date | None = None
-    """The hopeful date."""
+    """The optimistic date."""
 
 
 class Limiting(Record):
@@ -59,13 +59,13 @@ class Trend(Record):
     rate_per_km: float | None
     """The median; negative where the value falls."""
     limit: float | None
-    """The one that it is past or wears towards."""
+    """The limit that the value has passed or is wearing towards."""
     readings: int
-    """In the window."""
+    """The number of readings in the window."""
     remaining_km: KmQuantiles
-    """To that limit. A reading past it makes p05 zero, even as an outlier."""
+    """The distance to that limit. A reading past it makes p05 zero, even as an outlier."""
     latest: float | None = None
-    """The latest reading; of several gauges' on that day, the worst."""
+    """The latest reading; if several gauges measured on that day, the worst one."""
     points: list[tuple[float, float]] = Field(default_factory=list)
     """The window's readings: odometer and value."""
     outliers: list[int] = Field(default_factory=list)
@@ -73,7 +73,8 @@ class Trend(Record):
     estimated: list[int] = Field(default_factory=list)
     """Places in `points` of readings that had no odometer, and were placed by daily mileage."""
     unplaced: list[tuple[datetime | None, float]] = Field(default_factory=list)
-    """Recent readings that are not in `points`, for want of a credible odometer: time, value."""
+    """Recent readings that are not in `points`, because they have no credible odometer: time,
+    value."""
     band: list[tuple[float, float, float, float]] = Field(default_factory=list)
     """The forecast: odometer, then the true value's p05, p50 and p95."""
 
@@ -86,19 +87,20 @@ class Advice(Record):
     lasts_to_next_visit: bool
     """The cautious life is at least `wheels.visit_interval_km`."""
     turning_now_mm: float | None = None
-    """What restoring the flange would take today."""
+    """The diameter that restoring the flange would remove today."""
     turning_when_due_mm: float | None = None
     """The same at the median due date."""
     turnings_left: int | None = None
-    """Before scrap, each made when due; null without a limit on diameter or rim."""
+    """The turnings left before scrap, if each is made when it is due; null without a limit on
+    diameter or rim."""
     scrap_km: KmQuantiles | None = None
     """The remaining life, where no turning is left."""
     forces_axles: list[int] = Field(default_factory=list)
-    """Others that must be turned with it, to keep the diameters close."""
+    """Other axles that must be turned with it, to keep the diameters close."""
     life_years: float | None = None
     """The present profile's whole life, from its renewal or else from an odometer of 0."""
     assigned_life_pct: float | None = None
-    """That against `wheels.assigned_life_years`."""
+    """That life as a percentage of `wheels.assigned_life_years`."""
 
 
 class Renewal(Record):
@@ -146,21 +148,21 @@ class WheelsetLife(Record):
     depot: str | None = None
     """As last stated."""
     time: datetime | None
-    """Of the latest reading; null if that was undated."""
+    """The time of the latest reading; null if that was undated."""
     odometer_km: float | None
-    """Of the latest reading whose odometer is credible, or was estimated."""
+    """The odometer at the latest reading that has a credible or an estimated one."""
     daily_km: float | None = None
-    """The mileage a day behind `due`."""
+    """The daily mileage from which `due` is calculated."""
     status: LifeStatus = "wearing"
-    """That of the limiting trend."""
+    """The status of the trend that reaches its limit first."""
     limiting: Limiting | None
-    """Null if no limit is in sight."""
+    """Null if the wheelset is not forecast to reach any limit."""
     remaining_km: KmQuantiles
-    """To the first limit of either wheel, counted from `odometer_km`."""
+    """The distance to the first limit of either wheel, counted from `odometer_km`."""
     due: DateQuantiles
-    """When that is run."""
+    """The dates by which the vehicle will have run that distance."""
     advice: Advice | None = None
-    """Null if no limit is in sight."""
+    """Null if the wheelset is not forecast to reach any limit."""
     unnamed_work: datetime | None = None
     """The time of wheel work that named no axle, until this wheelset is measured again. These
     figures are from before it, and may no longer hold."""

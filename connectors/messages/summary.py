@@ -100,9 +100,9 @@ class Summary(Record):
     depot: str | None = None
     """As last stated on this topic."""
     first_time: datetime | None = None
-    """Of the earliest dated message."""
+    """The time of the earliest dated message."""
     time: datetime | None
-    """Of the latest message counted; null if all were undated."""
+    """The time of the latest message counted; null if all were undated."""
     leapt_from: datetime | None = None
     """The time before the last long gap, while nothing confirms the times after that gap."""
     usual_gap_s: float | None = None
@@ -118,7 +118,7 @@ class Summary(Record):
     track_km: _Numbers = Field(default_factory=lambda: array("d"))
     """Mileage at those times: the first odometer reading, continued through restarts."""
     scrap_km: list[tuple[float, float | None, float | None]] = Field(default_factory=list)
-    """For each wheelset with a scrapping in sight: km left at p05, p50 and p95."""
+    """For each wheelset that is forecast to be scrapped: km left at p05, p50 and p95."""
     scrap_from: list[tuple[float | None, float | None]] = Field(default_factory=list)
     """For each of those, the time and the odometer of the reading that its km are counted from."""
     alerted_values: dict[str, float] = Field(default_factory=dict)

@@ -8,7 +8,8 @@ from pipeline.alerts.kinds import KINDS, Area
 _INTRODUCTION = """
 # Alerts
 
-An alert fires once, may be raised, lowered or reworded, and resolves, all under one `id`.
+An alert fires once and resolves once. In between, its severity and its text may change, but it
+keeps the same `id`.
 The figures below are the default [settings](settings.md). The last column says what an open
 warning or critical alert adds to the [depot's work](depot.md).
 """

@@ -14,7 +14,7 @@ from pipeline.settings import Settings
 _INTRODUCTION = """
 # Settings
 
-Every command takes `--config FILE.toml`. Flags outrank `RAILWATCH_*` variables, which outrank the
+Every command takes `--config FILE.toml`. Flags override `RAILWATCH_*` variables, which override the
 file. A misspelt key is an error that names it. Settings are read at start.
 
 ```toml

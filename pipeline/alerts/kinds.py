@@ -16,10 +16,10 @@ class Work(Enum):
     """What an open warning or critical alert adds to the depot's work, in the manual's words."""
 
     NONE = "None."
-    BY_LIFE = "None of its own: the wheelset's life sets the work."
-    LATHE = "A turning, within the lead time of its severity."
+    BY_LIFE = "No extra work. The wheelset's remaining life decides when it is planned."
+    LATHE = "A turning, within `warning_lead_days` or `critical_lead_days`."
     LATHE_NOW = "A turning, at once."
-    PIT = "A repair on a pit, within the lead time of its severity."
+    PIT = "A repair on a pit, within `warning_lead_days` or `critical_lead_days`."
     PIT_AT_VISIT = "A repair on a pit, which can wait for a visit."
 
 
@@ -48,8 +48,8 @@ WHEEL_LIMIT = _listed(
     "wheels",
     Work.LATHE_NOW,
     severity="critical; lower once the wheel reads inside the limit",
-    fires="A reading is past a limit, even a late one or one that looks like an outlier. Of "
-    "several gauges on one day, the worst counts.",
+    fires="A reading is past a limit, even a late one or one that looks like an "
+    "outlier. If several gauges measured on one day, the worst reading counts.",
     resolves="Two readings are clearly inside the limit, or four are inside and the life is not "
     "critical. A correction or a turning resolves it at once.",
 )
@@ -57,19 +57,21 @@ WHEEL_LIFE = _listed(
     "wheel_life",
     "wheels",
     Work.BY_LIFE,
-    severity="warning or critical; info while work is only suspected",
-    fires="`p05` is under `warning_km`, or [a decision is due](wheels.md#alerts). It is "
-    "critical under `critical_km`, if the readings bear that out.",
-    resolves="`p05` is 1.5 times the threshold again: critical is lowered, and a warning "
-    "resolves. It then stays away for `critical_km`. It also resolves if the wheelset's"
-    " serial appears on another vehicle.",
+    severity="warning or critical; info while the readings suggest a turning that nobody recorded",
+    fires="`p05` is under `warning_km`, or [work is likely enough to need "
+    "planning](wheels.md#alerts). It is critical under `critical_km`, if the "
+    "readings confirm that.",
+    resolves="`p05` rises to 1.5 times the threshold. A critical alert is then lowered, "
+    "and a warning resolves. The warning does not return within the next "
+    "`critical_km`, unless `p05` falls below `critical_km`. It also resolves if "
+    "the wheelset's serial appears on another vehicle.",
 )
 WHEEL_ACCELERATION = _listed(
     "wheel_acceleration",
     "wheels",
     Work.BY_LIFE,
     severity="warning; info once it is less than twice as fast",
-    fires="Wear is credibly twice as fast as before, over three readings or more.",
+    fires="Three or more readings clearly show that wear is twice as fast as before.",
     resolves="Wear is back near the earlier rate.",
 )
 WHEEL_REMEASURE = _listed(
@@ -111,19 +113,20 @@ SIGNAL_LIMIT = _listed(
     severity="warning or critical",
     fires="A signal is past a rule's limit, or its trend reaches the last limit within "
     "`horizon_s`.",
-    resolves="It has been past `clear` for `clear_hold_s`. Stopping the train clears nothing. "
-    "A critical alert stays for `critical_stays_s`, which is three days for axle boxes.",
+    resolves="The signal has been on the safe side of `clear` for `clear_hold_s`. Stopping"
+    " the train does not resolve the alert. A critical alert stays for "
+    "`critical_stays_s`, which is three days for axle boxes.",
 )
 SIGNAL_DEPARTURE = _listed(
     "signal_departure",
     "diagnostics",
     Work.PIT,
     severity="warning; info once a drift is back near its usual level",
-    fires="A signal has left its learnt behaviour for three readings, or has been far from "
-    "what the other signals predict for about a day. Signals that leave together share "
-    "one alert.",
-    resolves="The last of them is back. After a drift, it must stay back for three days of "
-    "running.",
+    fires="A signal has left its learnt behaviour for three readings, or has been far "
+    "from what the other signals predict for about a day. Signals that change "
+    "together share one alert.",
+    resolves="All of these signals are back to normal. After a slow drift, they must stay "
+    "normal for three days of running.",
 )
 SENSOR_FAULT = _listed(
     "sensor_fault",
@@ -134,7 +137,7 @@ SENSOR_FAULT = _listed(
     " If all signals freeze together, there is one alert for the logger: at once if one"
     " has a limit, else after a day. A detector of your own that fails is also "
     "reported.",
-    resolves="Five readings are sound, or the logger or detector works again.",
+    resolves="Five readings are valid, or the logger or detector works again.",
 )
 FAULT_CODE = _listed(
     "fault_code",
@@ -142,7 +145,7 @@ FAULT_CODE = _listed(
     Work.PIT,
     severity="as its rule says",
     fires="A code that a rule names is raised.",
-    resolves="It has not come for `clear_after_s`.",
+    resolves="The code has not been raised for `clear_after_s`.",
 )
 CODE_BURST = _listed(
     "code_burst",
@@ -150,33 +153,36 @@ CODE_BURST = _listed(
     Work.PIT,
     severity="warning",
     fires="Any code comes five times or more in an hour, and far above its usual rate.",
-    resolves="It is near that rate again.",
+    resolves="The code is near its usual rate again.",
 )
 INTENSITY_OVER_ALLOWANCE = _listed(
     "intensity_over_allowance",
     "reliability",
     Work.NONE,
     severity="warning, or critical at twice the allowance",
-    fires="The intensity of a category or a component is credibly over its allowance.",
-    resolves="Chance alone would give so many failures one time in five. By the same test "
-    "against twice the allowance, a critical alert is lowered to a warning.",
+    fires="The intensity of a category or a component is over its allowance, by more "
+    "than chance can explain.",
+    resolves="At the allowed rate, there would be a 20% chance of so many failures. A "
+    "critical alert is lowered to a warning when the same is true at twice the "
+    "allowed rate.",
 )
 INTENSITY_RISING = _listed(
     "intensity_rising",
     "reliability",
     Work.NONE,
     severity="warning",
-    fires="For a component or for all failures, the last 13 weeks are credibly above the time "
-    "before, and at least 1.5 times as high.",
-    resolves="The rise is small again, or chance alone would give it one time in five.",
+    fires="For a component or for all failures, the rate in the last 13 weeks is at "
+    "least 1.5 times the earlier rate, and chance cannot explain the rise.",
+    resolves="The rise is small again, or has a 20% probability of occurring by chance.",
 )
 REPEAT_FAILURES = _listed(
     "repeat_failures",
     "reliability",
     Work.PIT_AT_VISIT,
     severity="warning",
-    fires="A vehicle fails credibly more than the rest of its class, and at least twice as often.",
-    resolves="The excess is small again, or chance alone would give it one time in five.",
+    fires="A vehicle fails at least twice as often as the rest of its class, and chance"
+    " cannot explain the difference.",
+    resolves="The difference is small again, or has a 20% probability of occurring by chance.",
 )
 PART_RISK = _listed(
     "part_risk",
@@ -192,25 +198,25 @@ LOW_AVAILABILITY = _listed(
     Work.NONE,
     severity="warning",
     fires="A class's recent share of time fit for service is below `availability.required`.",
-    resolves="Its time down is at most 90% of what is allowed.",
+    resolves="The time out of service is at most 90% of what is allowed.",
 )
 DEPOT_CONGESTION = _listed(
     "depot_congestion",
     "depot",
     Work.NONE,
     severity="warning",
-    fires="On a day within 14 days, it is as likely as not that a train stands in a queue for "
-    "over 8 h. It needs the setting `pits`.",
-    resolves="No such day has a chance of one in four.",
+    fires="On a day within 14 days, there is a chance of 50% or more that a train "
+    "stands in a queue for over 8 h. It needs the setting `pits`.",
+    resolves="The chance is under 25% on each of those days.",
 )
 TIMETABLE_AT_RISK = _listed(
     "timetable_at_risk",
     "depot",
     Work.NONE,
     severity="warning",
-    fires="On a day within 14 days, it is as likely as not that fewer trains are fit than the "
-    "timetable needs. It needs the setting `trains_required`.",
-    resolves="No such day has a chance of one in four.",
+    fires="On a day within 14 days, there is a chance of 50% or more that fewer trains "
+    "are fit than the timetable needs. It needs the setting `trains_required`.",
+    resolves="The chance is under 25% on each of those days.",
 )
 BOOKING_TOO_LATE = _listed(
     "booking_too_late",
@@ -251,7 +257,7 @@ WITHDRAWAL_UNMATCHED = _listed(
     Work.NONE,
     severity="warning",
     fires="A withdrawal names an input that Railwatch does not have.",
-    resolves="That input arrives, or the vehicle's records run on for 14 days.",
+    resolves="That input arrives, or the vehicle has sent 14 more days of records.",
 )
 
 

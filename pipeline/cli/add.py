@@ -18,11 +18,14 @@ def add(
     config: Path | None,
     files: InputFiles,
     workspace: Annotated[
-        Path, typer.Option(metavar="DIR", help="The workspace, which is made if need be.")
+        Path,
+        typer.Option(
+            metavar="DIR", help="The workspace's folder. It is created if it does not exist."
+        ),
     ],
     by: Annotated[str | None, typer.Option(metavar="NAME", help="Who adds the files.")] = None,
 ) -> None:
-    """Keep the records of files in a workspace. Files may come in any order, and twice."""
+    """Add files to a workspace, in any order. A record that is added twice counts once."""
     from datetime import UTC, datetime
 
     from connectors.files.reading import read_inputs

@@ -26,7 +26,10 @@ def backtest(
         ),
     ] = None,
     min_km: Annotated[
-        float, typer.Option(min=0, metavar="KM", help="Leave out nearer forecasts.")
+        float,
+        typer.Option(
+            min=0, metavar="KM", help="Leave out forecasts for a shorter distance than this."
+        ),
     ] = 0,
     failures: Annotated[
         Path | None,
@@ -35,11 +38,17 @@ def backtest(
     lead_h: Annotated[
         float,
         typer.Option(
-            min=0, max=1e5, metavar="HOURS", help="How early an alert counts for a failure."
+            min=0,
+            max=1e5,
+            metavar="HOURS",
+            help="An alert detects a failure if it comes at most this long before it.",
         ),
     ] = 48,
     plant: Annotated[
-        bool, typer.Option("--plant", help="Plant faults in the onboard signals, and score those.")
+        bool,
+        typer.Option(
+            "--plant", help="Add artificial faults to the signals, and count how many are found."
+        ),
     ] = False,
     plant_signal: Annotated[
         list[str] | None,

@@ -17,7 +17,12 @@ def calibrate(
     settings: "Settings",
     config: Path | None,
     files: InputFiles,
-    out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The config, with the fit added.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE.toml", help="Where to write your config with the fitted values added."
+        ),
+    ],
 ) -> None:
     """Fit the fleet's wear rates, measuring noise and times of wheel work to its history."""
     from connectors.errors import InputError

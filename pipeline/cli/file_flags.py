@@ -5,8 +5,20 @@ from pipeline.cli.flags import Flag
 TABLE_FLAGS = (
     Flag("sheet", "files.sheets", list[str], "Read only this sheet. Repeatable.", "NAME"),
     Flag("ignore", "files.ignore", list[str], "Leave this column out. Repeatable.", "HEADER"),
-    Flag("encoding", "files.encoding", str, "Of text files, such as windows-1251.", "NAME"),
-    Flag("decimal", "files.decimal", str, "The decimal mark, which settles 1,234.", "comma|point"),
+    Flag(
+        "encoding",
+        "files.encoding",
+        str,
+        "The encoding of text files, such as windows-1251.",
+        "NAME",
+    ),
+    Flag(
+        "decimal",
+        "files.decimal",
+        str,
+        "The decimal mark, which decides how 1,234 is read.",
+        "comma|point",
+    ),
     Flag("date_order", "files.date_order", str, "How to read 03/04/2023.", "dmy|mdy|ymd"),
 )
 
@@ -16,6 +28,12 @@ STUDY_FLAGS = (
 )
 
 FILE_FLAGS = (
-    Flag("vehicle", "files.vehicle", str, "The vehicle of a table that names none.", "NAME"),
+    Flag(
+        "vehicle",
+        "files.vehicle",
+        str,
+        "The vehicle's name, for a table that does not give it.",
+        "NAME",
+    ),
     *TABLE_FLAGS,
 )

@@ -17,7 +17,11 @@ def publish(
     files: InputFiles,
     speed: Annotated[
         float | None,
-        typer.Option(min=1e-6, metavar="N", help="Pace by event time, N times faster than life."),
+        typer.Option(
+            min=1e-6,
+            metavar="N",
+            help="Send records at the pace of their times, N times faster than real time.",
+        ),
     ] = None,
 ) -> None:
     """Send recordings or spreadsheets to Kafka."""

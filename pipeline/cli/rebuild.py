@@ -13,12 +13,14 @@ if TYPE_CHECKING:
 @with_settings(BROKER)
 def rebuild(
     settings: "Settings",
-    vehicles: Annotated[list[str], typer.Argument(metavar="VEHICLE...", help="Their numbers.")],
+    vehicles: Annotated[
+        list[str], typer.Argument(metavar="VEHICLE...", help="The vehicles' names or numbers.")
+    ],
     wait_s: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for the workers.")
     ] = 30,
 ) -> None:
-    """Work vehicles out again from their kept wheel readings and events, in time order."""
+    """Recalculate vehicles from their stored wheel readings and events, in time order."""
     import asyncio
 
     from connectors.errors import RailwatchError

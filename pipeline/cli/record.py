@@ -19,7 +19,10 @@ def record(
         bool, typer.Option("--follow", help="Go on recording until stopped.")
     ] = False,
     rejected: Annotated[
-        bool, typer.Option("--rejected", help="Record the rejected topic, to mend and publish.")
+        bool,
+        typer.Option(
+            "--rejected", help="Save the rejected inputs, so that you can correct and publish them."
+        ),
     ] = False,
     workspace: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Record a workspace, instead of Kafka.")

@@ -20,7 +20,10 @@ def replay(
     files: InputFiles,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     replace: Annotated[
-        bool, typer.Option("--replace", help="Replace results of other input without a warning.")
+        bool,
+        typer.Option(
+            "--replace", help="Do not warn before replacing results that came from other files."
+        ),
     ] = False,
 ) -> None:
     """Run recordings or spreadsheets through the pipeline, without a broker."""

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 @with_settings(BROKER)
 def retire(
     settings: "Settings",
-    vehicles: Annotated[list[str], typer.Argument(metavar="VEHICLE...", help="Their numbers.")],
+    vehicles: Annotated[
+        list[str], typer.Argument(metavar="VEHICLE...", help="The vehicles' names or numbers.")
+    ],
 ) -> None:
     """Remove vehicles that have left the fleet. Only their past statistics stay."""
     import asyncio

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 def run(
     settings: "Settings",
     config: Path | None,
-    workers: Annotated[int, typer.Option(min=1, max=64, help="One for each core to use.")] = 1,
+    workers: Annotated[
+        int, typer.Option(min=1, max=64, help="How many workers to start. Each uses one core.")
+    ] = 1,
 ) -> None:
     """Create the topics, then start and supervise worker, forecast and serve."""
     from connectors.kafka.topics import ensure_topics

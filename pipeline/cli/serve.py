@@ -13,10 +13,18 @@ if TYPE_CHECKING:
 SERVE_FLAGS = (
     Flag("host", "serve.host", str, "Where the dashboard listens; by default loopback.", "ADDRESS"),
     Flag("port", "serve.port", int, "The dashboard's port; by default 8080.", "PORT"),
-    Flag("allow_anonymous", "serve.allow_anonymous", bool, "Need no token, even off loopback."),
+    Flag(
+        "allow_anonymous",
+        "serve.allow_anonymous",
+        bool,
+        "Ask for no token, even on an address other than loopback.",
+    ),
 )
 WRITES_FLAG = Flag(
-    "allow_writes", "serve.allow_writes", bool, "Live: send people's actions to the input topics."
+    "allow_writes",
+    "serve.allow_writes",
+    bool,
+    "With Kafka: allow actions, and send them to the input topics.",
 )
 
 

@@ -18,10 +18,15 @@ def simulate(
     ],
     replications: Annotated[
         int | None,
-        typer.Option(min=1, max=1_000_000, metavar="N", help="By default the scenario's."),
+        typer.Option(
+            min=1,
+            max=1_000_000,
+            metavar="N",
+            help="How many simulations to run; by default as the scenario says.",
+        ),
     ] = None,
     seed: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The same seed, the same results.")
+        int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")
     ] = 0,
     changes: Annotated[
         list[str] | None,

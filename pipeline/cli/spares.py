@@ -12,7 +12,13 @@ if TYPE_CHECKING:
 @with_settings(
     Flag("vehicles", "spares.vehicles", int, "The fleet's size; by default 1.", "N"),
     Flag("km_per_year", "spares.km_per_year", float, "One vehicle's yearly mileage.", "KM"),
-    Flag("service_level", "spares.service_level", float, "By default 0.95.", "SHARE"),
+    Flag(
+        "service_level",
+        "spares.service_level",
+        float,
+        "The wanted chance that a part is in stock; by default 0.95.",
+        "SHARE",
+    ),
     *STUDY_FLAGS,
 )
 def spares(settings: "Settings", file: TableFile, json: JsonFlag = False) -> None:

@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from pipeline.settings import Settings
 
 
-@with_settings(BROKER, Flag("port", "worker.port", int, "Of health and metrics.", "PORT"))
+@with_settings(
+    BROKER, Flag("port", "worker.port", int, "The port for the health checks and metrics.", "PORT")
+)
 def worker(settings: "Settings") -> None:
     """Run the Faust agents. Start more workers to share the partitions."""
     from pipeline.drivers.service import run_service

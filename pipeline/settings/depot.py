@@ -100,23 +100,25 @@ class RepairSettings(Options):
     spare_missing_share: Share = 0
     """The share of unplanned repairs that must wait for a part."""
     spare_wait_h: Hours = 48
-    """The mean wait for it, spent off the pits."""
+    """The mean wait for that part. The train does not occupy a pit while it waits."""
 
 
 class ShopSettings(Options):
     """What a depot has, and when it works."""
 
     pits: int | None = Field(None, ge=1, le=100_000)
-    """Repair positions, reserved ones included. Without it, a forecast sizes them to the work."""
+    """Repair positions, reserved ones included. Without it, a forecast estimates how many the work
+    needs."""
     reserved_pits: int = Field(0, ge=0, le=100_000)
     """Those of the pits that are kept for the levels marked `reserved`."""
     lend_reserved_pits: bool = False
     """Other work may take a free reserved pit when its own are all taken."""
     lathes: int | None = Field(None, ge=0, le=10_000)
-    """Wheel lathes; with 0, wheelsets are changed on a pit. Without it, a forecast sizes them to
-    the work, and a study has one."""
+    """Wheel lathes; with 0, wheelsets are changed on a pit. Without it, a forecast estimates how
+    many the work needs, and a study has one."""
     heavy_limit: int | None = Field(None, ge=1, le=100_000)
-    """The most trains in `heavy` levels at once. Others run on, within their tolerance."""
+    """The most trains in `heavy` levels at once. Other trains keep running, within their
+    tolerance."""
     opening_hours: tuple[TimeOfDay, TimeOfDay] = (0, 24)
     """When work starts and stops each day, as in ["07:30", "16:00"]; [22, 6] is a night shift."""
     closed_days: list[Weekday] = Field(default_factory=list)
@@ -162,7 +164,7 @@ class SiteSettings(ShopSettings):
     """One depot. What it leaves out is as in `[depot]`."""
 
     trains_required: int | None = Field(None, ge=1)
-    """Trains that the timetable needs. The plan leaves so many in service."""
+    """Trains that the timetable needs. The plan leaves at least this many in service."""
     service_hours: tuple[HourOfDay, HourOfDay] = (6, 22)
     """When each day the timetable needs them."""
     closures: list[ClosureSettings] = Field(default_factory=list, max_length=MAX_CLOSURES)
@@ -182,12 +184,13 @@ class DepotSettings(SiteSettings):
     name: Name = "main"
     """The depot of vehicles whose messages name none."""
     visit_interval_km: float | None = Field(None, ge=10, le=1e7)
-    """The mileage between planned visits, for the whole of Railwatch; by default that of the
-    lowest level. The lowest level, `[wheels]` and `[reliability]` take it unless they give one."""
+    """The mileage between planned visits, for the whole of Railwatch; by default that of the lowest
+    level. The lowest level, `[wheels]` and `[reliability]` use it unless they have their own."""
     levels: list[ClassLevelSettings] = Field(default_factory=list, max_length=MAX_LEVELS)
     """The maintenance cycle. Without it, a forecast estimates one from `maintenance` messages."""
     call_in_scatter: Share = 0
-    """How much of the tolerance the forecast's visits scatter over: 0 if they follow the plan."""
+    """How widely the forecast's visits are spread around their planned day, as a share of the
+    tolerance. Use 0 if the depot follows the plan."""
     failures: dict[Name, RepairSettings] = Field(default_factory=dict, max_length=MAX_CATEGORIES)
     """By category. A, B, C, D and K have example values; any other stops the train for 4 h."""
     wheelset_lathe_h: float = Field(1.5, gt=0, le=1000)
@@ -195,7 +198,8 @@ class DepotSettings(SiteSettings):
     predicted_repair_h: float = Field(4, gt=0, le=10_000)
     """Working hours on a pit for a part with an open alert."""
     daily_km: float = Field(300, gt=0, le=10_000)
-    """Of a vehicle whose own mileage a day is unknown, when its depot's is too."""
+    """The daily mileage to assume when it is known neither for a vehicle nor for the others of its
+    depot."""
     trains: dict[Name, Annotated[list[Name], Field(min_length=1, max_length=MAX_CARS)]] = Field(
         default_factory=dict
     )
@@ -234,9 +238,10 @@ class ForecastSettings(Options):
     horizon_days: int = Field(90, ge=1, le=366)
     """Days forecast."""
     firm_days: int = Field(30, ge=1, le=366)
-    """Work within so many days is firm, if it is likely to be needed. Later work is provisional."""
+    """Work within this many days is firm, if it is likely to be needed. Later work is
+    provisional."""
     replications: int = Field(200, ge=20, le=10_000)
-    """Simulated futures of each depot."""
+    """How many times each depot is simulated."""
     seed: int = Field(0, ge=0)
     """The same fleet, settings and seed give the same forecast."""
     interval_s: float = Field(30, gt=0)
@@ -245,7 +250,8 @@ class ForecastSettings(Options):
     """A vehicle silent for this long is left out of the forecast, and a wheelset not measured for
     this long is marked "measure first"."""
     daily_km_spread: float = Field(0.1, ge=0, le=1)
-    """How far a train's coming mileage may differ from its past one, as a share (one sd)."""
+    """How far a train's coming mileage may differ from its past one, as a share (one standard
+    deviation)."""
     warning_lead_days: float = Field(7, ge=0, le=366)
     """A part with a warning comes in within this time, unless the alert gives its own."""
     critical_lead_days: float = Field(1, ge=0, le=366)
@@ -255,4 +261,5 @@ class ForecastSettings(Options):
     alert_days: int = Field(14, ge=1, le=366)
     """How far ahead congestion raises an alert."""
     alert_probability: float = Field(0.5, gt=0, le=1)
-    """The chance on one day that raises it. It resolves under half of this."""
+    """The alert fires when the chance on any one day reaches this. It resolves when the chance is
+    under half of this."""

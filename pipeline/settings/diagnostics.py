@@ -37,7 +37,7 @@ def own_detector(name: str) -> "type[Detector] | None":
 
 
 class Condition(Options):
-    """When a rule's limits apply. While the signal is unknown, they do."""
+    """When a rule's limits apply. They also apply while this signal's value is unknown."""
 
     signal: Name
     """Such as "speed_kmh"."""
@@ -51,7 +51,7 @@ class Rule(Options):
     classes: list[Name] = Field(default_factory=list)
     """The vehicle classes that it is for; by default all."""
     component: Name | None = None
-    """The part behind it. An open alert becomes likely work in the depot's forecast."""
+    """The part that it belongs to. An open alert becomes likely work in the depot's forecast."""
     help_url: str | None = Field(None, pattern=r"^https?://\S+$", max_length=2000)
     """Your instructions for the alert."""
 
@@ -62,11 +62,12 @@ class SignalRule(Rule):
     signals: _Patterns
     """Names, where `*` stands for any text."""
     unit: str = Field("", max_length=16)
-    """Of the limits, for the alerts' words."""
+    """The unit of the limits, as shown in alerts."""
     reference: Name | None = None
-    """Judge the rise over this signal, such as the ambient temperature."""
+    """Apply the limits to the rise over this signal, such as the ambient temperature."""
     peers: bool = False
-    """Judge the difference from the median of the rule's other signals in the frame."""
+    """Apply the limits to the difference from the median of the rule's other signals in the
+    frame."""
     direction: Literal["above", "below"] = "above"
     """The side of the limits that is bad."""
     warning: _Level | None = None
@@ -133,9 +134,9 @@ class CodeRule(Rule):
     codes: _Patterns
     """As text, where `*` stands for any text."""
     severity: Severity = "warning"
-    """Of the alert that one occurrence raises."""
+    """The severity of the alert that one occurrence raises."""
     meaning: str = Field("", max_length=300)
-    """For the alert's words."""
+    """What the code means, as shown in the alert."""
     ignore: bool = False
     """Raise nothing for these codes, not even for a burst."""
     clear_after_s: _Seconds = 6 * 3600
@@ -154,6 +155,7 @@ class DiagnosticSettings(Options):
     codes: list[CodeRule] = Field(default_factory=list, max_length=10_000)
     """Meanings of fault codes."""
     max_signals: int = Field(256, ge=1, le=2000)
-    """Of one vehicle. A frame that would add more is refused."""
+    """The most signals that one vehicle may have. A frame that would add more is refused."""
     max_codes: int = Field(256, ge=1, le=2000)
-    """Different fault codes of one vehicle, likewise. Names unseen for 30 days make room."""
+    """The most different fault codes that one vehicle may have. Names that have not been seen for
+    30 days are dropped to make room."""

@@ -75,15 +75,15 @@ class ReliabilitySettings(Options):
     """Failure intensities and life laws."""
 
     confidence: float = Field(0.9, ge=0.5, le=0.999)
-    """Of every interval."""
+    """The confidence level of every interval."""
     recent_weeks: int = Field(13, ge=1, le=52)
     """The length of the recent window, the present week included."""
     records_from: date | Literal["new"] | None = None
     """When failure reporting began: nothing before this date counts. "new" counts each vehicle's
     mileage from 0. Unset, each vehicle counts from its first message."""
     silent_days: float = Field(90, gt=0, le=36_500)
-    """A vehicle is taken to run on, and to stay in its state, this long after its last message.
-    One that is down stays down, and one without mileage may be silent for longer."""
+    """A vehicle is assumed to keep running, and to stay in its state, for this long after its last
+    message. A vehicle that is down stays down, and one without mileage may be silent for longer."""
     duplicate_window_minutes: float = Field(0, ge=0, le=10_080)
     """Reports of one component and position this close in time are one failure, of the category
     that was entered last."""
@@ -100,7 +100,8 @@ class ReliabilitySettings(Options):
     min_failures: int = Field(5, ge=2)
     """Fewer failures than this give no life law."""
     first_part_age: Literal["odometer", "unknown"] = "odometer"
-    """The age of a part never seen fitted: its vehicle's mileage, or unknown and left out."""
+    """The age of a part whose fitting is not recorded. It is either its vehicle's mileage, or
+    unknown, in which case the part is left out."""
     visit_interval_km: float = Field(30_000, gt=0, le=1e8)
     """The mileage between the visits at which a part can be replaced. Prefer
     `depot.visit_interval_km`, which is used if this is not given."""
@@ -125,15 +126,16 @@ class Part(Options):
     vehicle_class: Name | None = None
     """Without it, the line serves every class that has no line of its own for the component."""
     price: float = Field(0, ge=0, le=1e15)
-    """Of one part, in any one currency."""
+    """The price of one part. Use the same currency for all parts."""
     fitted: int = Field(1, ge=1, le=10_000)
-    """Parts a vehicle."""
+    """The number of these parts on one vehicle."""
     lead_time_days: float = Field(30, ge=0, le=3650)
-    """From order to shelf."""
+    """The time from order to delivery."""
     failures_per_million_km: float | None = Field(None, ge=0, le=1e6)
-    """Of one part, by its maker. Counts as much as one failure, so the fleet's own take over."""
+    """The maker's failure rate for one part. It has the weight of one observed failure, so the
+    fleet's own failures soon matter more."""
     service_level: float | None = Field(None, gt=0, le=0.99999)
-    """Replaces the catalogue's for this part."""
+    """Replaces `spares.service_level` for this part."""
     in_stock: int | None = Field(None, ge=0)
     """Parts on the shelf or on order."""
 
@@ -144,9 +146,10 @@ class SparesSettings(Options):
     service_level: float = Field(0.95, gt=0, le=0.99999)
     """The wanted chance that a part is on the shelf when a failure needs it."""
     years: int = Field(3, ge=1, le=50)
-    """Years for which the paper's cost is shown."""
+    """Years for which the cost by [the published formula](methods/reliability.md#spares) is
+    shown."""
     wheelset_component: Name = "wheelset"
-    """The catalogue line that wheelsets nearing scrap draw on."""
+    """The catalogue's component that replaces a scrapped wheelset."""
     vehicles: int = Field(1, ge=1, le=10_000_000)
     """For `railwatch spares`: the fleet's size, where the file does not give it."""
     km_per_year: float | None = Field(None, gt=0, le=5e6)

@@ -13,9 +13,10 @@ class NearLimit(Options):
     """How near its limit a parameter brings a wheel in."""
 
     margin_mm: float = Field(ge=-1e6, le=1e6)
-    """A wheel this far from its limit is called in half as soon as a fully worn one."""
+    """A wheel this far from its limit is called in at half the rate of a fully worn one."""
     spread_mm: float = Field(ge=1e-6, le=1e6)
-    """How gradual that is. Three of these further from the limit, few wheels come in."""
+    """How gradually that rate changes. Few wheels come in if they are further from the limit than
+    `margin_mm` plus three times this."""
 
 
 class WorkSettings(Options):
@@ -36,7 +37,7 @@ class WorkSettings(Options):
     overhaul_factor: float = Field(1, ge=0, le=1)
     """Multiplies the rate of work above `overhaul_km`."""
     other_per_year: float = Field(0, ge=0, le=365)
-    """How often a vehicle has wheel work that no reading foretells."""
+    """How often a vehicle has wheel work that no reading can predict."""
     planning_days: float = Field(30, ge=1, le=1000)
     """A warning looks this far ahead, or to the next measurement if that is later."""
     warning_risk: float = Field(0.1, gt=0, lt=1)

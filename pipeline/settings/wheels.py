@@ -49,21 +49,21 @@ class WearSettings(Options):
     direction: Literal["falls", "grows"] | None = None
     """Which way it wears. Giving it adds a parameter that is not built in."""
     rate_per_km: float | None = Field(None, ge=1e-12, le=1e6)
-    """The fleet's median wear, in mm a km."""
+    """The fleet's median wear, in mm per km."""
     rate_spread: float | None = Field(None, ge=0.05, le=3)
     """The standard deviation of the rate's logarithm between wheels."""
     unlike_share: float | None = Field(None, ge=0, le=0.5)
-    """Of wheels with three times that spread."""
+    """The share of wheels whose rates have three times that spread."""
     rate_drift: float | None = Field(None, ge=0, le=100)
     """How much a wheel's rate changes in 100,000 km, as a share of it."""
     slowing_per_mm: float | None = Field(None, ge=0, le=1e6)
     """The share by which a rate over three times the fleet's falls with each mm of wear."""
     side_correlation: float | None = Field(None, ge=0, le=0.98)
-    """Between the logarithms of the rates of an axle's two wheels."""
+    """The correlation between the logarithms of the wear rates of an axle's two wheels."""
     noise_mm: _Positive | None = None
-    """The standard deviation of a sound reading."""
+    """The standard deviation of a normal reading's error."""
     outlier_share: float | None = Field(None, ge=0, le=0.5)
-    """Of readings with three times that noise."""
+    """The share of readings that have three times that noise."""
     wander_mm: float | None = Field(None, ge=0, le=1e6)
     """How far the true value strays from its line in 10,000 km."""
     step_mm: float | None = Field(None, ge=0, le=1e6)
@@ -116,13 +116,13 @@ class ClassWheels(Options):
     warning_km: float = Field(30_000, gt=0, le=1e7)
     """A warning fires when the cautious (p05) life falls below this."""
     critical_km: float = Field(5_000, gt=0, le=1e7)
-    """It becomes critical below this. Unless you set it, that also needs readings that bear the
-    short life out: two near the limit, or four with a median life under `warning_km`."""
+    """The alert becomes critical when the cautious life is below this. Unless you set this key, the
+    readings must also [confirm the short life](wheels.md#alerts)."""
     visit_interval_km: float = Field(30_000, gt=0, le=1e7)
-    """Between planned visits: the advice says whether a wheelset lasts that far. Prefer
+    """The mileage between planned visits. The advice says whether a wheelset lasts that far. Prefer
     `depot.visit_interval_km`, which is used if this is not given."""
     daily_km: float | None = Field(None, gt=0, le=10_000)
-    """For due dates, until a vehicle's own readings span a day."""
+    """The daily mileage used for due dates, until a vehicle's own readings cover a day."""
     new_flange_mm: float = Field(32, ge=5, le=50)
     """The flange thickness that turning restores. An example: use your own."""
     turning_cost: float = Field(3, gt=0, le=20)
@@ -130,7 +130,7 @@ class ClassWheels(Options):
     least_cut_mm: float = Field(2, gt=0, le=100)
     """The least diameter that a turning takes. An example."""
     assigned_life_years: float | None = Field(None, gt=0, le=100)
-    """The vehicle's assigned life, against which a wheelset's is stated."""
+    """The vehicle's assigned life. A wheelset's life is also given as a share of it."""
 
 
 class WheelSettings(ClassWheels):

@@ -31,7 +31,7 @@ class TimetableSettings(Options):
     train_pairs: int = Field(ge=1, le=100_000)
     """Round trips a day."""
     trip_km: float = Field(gt=0, le=1e5)
-    """Of one round trip."""
+    """The length of one round trip."""
     turnaround_h: float = Field(gt=0, le=1e4)
     """From a departure until the train is free again."""
     service_hours: tuple[HourOfDay, HourOfDay] = (6, 22)
@@ -40,9 +40,9 @@ class TimetableSettings(Options):
 
 class MileageSettings(Options):
     daily_km: float = Field(gt=0, le=10_000)
-    """Of each train outside the depot."""
+    """The daily mileage of each train that is not in the depot."""
     trains_required: int | None = Field(None, ge=1)
-    """Each one short of this is a missed departure a day."""
+    """The trains needed in service. Each missing train counts as one missed departure a day."""
     service_hours: tuple[HourOfDay, HourOfDay] = (6, 22)
     """When they are needed."""
 
@@ -51,7 +51,7 @@ class StudyShop(ShopSettings):
     pits: int = Field(ge=1, le=100_000)
     """Repair positions, reserved ones included."""
     run_overdue: bool = False
-    """A train at the end of its tolerance runs on until `heavy_limit` lets it in."""
+    """A train at the end of its tolerance keeps running until `heavy_limit` allows it in."""
 
 
 class StudyFailures(RepairSettings):
@@ -60,28 +60,28 @@ class StudyFailures(RepairSettings):
     delay_h: Hours = 0
     """The mean delay to the trip."""
     law: Literal["lognormal", "exponential"] = "lognormal"
-    """Of the delay and the repair time."""
+    """The distribution of the delay and of the repair time."""
 
 
 class ScenarioFile(Options):
     """A depot study. It needs a timetable, or a mileage and a number of trains."""
 
     days: int = Field(ge=1, le=40_000)
-    """Simulated, from a Monday."""
+    """The number of days to simulate, starting on a Monday."""
     replications: int = Field(100, ge=1, le=1_000_000)
-    """Unless `--replications` says otherwise."""
+    """How many simulations to run, unless `--replications` says otherwise."""
     required_availability: float = Field(0.96, ge=0, lt=1)
-    """What `--size` must meet."""
+    """The availability that `--size` must reach."""
     trains: int | None = Field(None, ge=1, le=1_000_000)
     """A fixed fleet. Without it, a train is added whenever a departure finds none."""
     staggered: bool = False
     """A fixed fleet starts spread over its maintenance cycle, not new."""
     detected_share: Share = 0
-    """Of failures, that diagnostics turns into planned work."""
+    """The share of failures that diagnostics find early, so that they become planned work."""
     timetable: TimetableSettings | None = None
     """Trains make round trips."""
     mileage: MileageSettings | None = None
-    """Or they run a steady mileage."""
+    """Instead of a timetable: trains run a steady daily mileage."""
     depot: StudyShop
     levels: list[LevelSettings] = Field(default_factory=list, max_length=MAX_LEVELS)
     """The maintenance cycle."""
