@@ -38,7 +38,7 @@ export function undoButton({ id, name, records }) {
     await post("files/undo", { id, ...signed });
     return `${name} is undone.`;
   }
-  const lead = `Its ${count(records, "record")} will no longer count, but for those that another file holds too. You can add it again later.`;
+  const lead = `Its ${count(records, "record")} will no longer count, except any that are also in another file. You can add it again later.`;
   return button("Undo", () => openForm({ title: `Undo ${name}`, lead, submit: "Undo the file", act }));
 }
 

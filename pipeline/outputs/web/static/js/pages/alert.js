@@ -16,7 +16,7 @@ export async function alertPage({ source, parameters }) {
   const alert = fired ?? resolved;
   const advice = /^https?:\/\//.test(alert.help_url) && html("a", { href: alert.help_url, rel: "noreferrer" }, "Instructions");
   return [
-    heading(alertTitle(alert), null),
+    heading(alertTitle(alert), `Kind of alert: ${alert.kind}`),
     html(
       "section.card",
       html("p.lead", alertBadge(resolved ?? alert), " ", alert.summary),

@@ -46,7 +46,7 @@ function when(time) {
 export const ALERT_COLUMNS = {
   severity: { title: "Severity", cell: alertBadge },
   owner: { title: "About", sort: "vehicle", cell: alertOwner },
-  kind: { title: "Kind", sort: "kind", cell: alertTitle },
+  kind: { title: "Kind", sort: "kind", cell: (alert) => twoLines(alertTitle(alert), alert.kind) },
   summary: {
     title: "What was seen, and what to do",
     wide: true,
