@@ -52,7 +52,8 @@ class FileOptions(TableOptions):
     """How tables are read."""
 
     encoding: str | None = None
-    """Of text files. Unset, UTF-8, UTF-16 and the usual code pages are told apart."""
+    """The encoding of text files. Without it, UTF-8, UTF-16 and the usual code pages are
+    recognised."""
     sheets: list[str] = Field(default_factory=list)
     """The sheets to read; `*` stands for any text. Empty means every visible sheet."""
     max_size_mb: int = Field(256, ge=1)

@@ -1,7 +1,8 @@
 """A replay whose results go to a folder, whole or not at all."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
 from connectors.errors import InputError
@@ -13,6 +14,8 @@ from pipeline.drivers.replay import Replay
 from pipeline.outputs.drafts import draft_of
 from pipeline.outputs.results import LINE_FILES, write_latest, write_settings, write_vehicles
 from pipeline.settings import Settings
+
+_MANY_READINGS = 2000
 
 
 def replay_into(
@@ -53,7 +56,7 @@ def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Repla
             on_alert=lambda alert: alerts.write(alert.encode() + b"\n"),
             on_rejected=lambda record: rejected.write(record.encode() + b"\n"),
         )
-        for origin, payload, refused in inputs:
+        for origin, payload, refused in _with_engine_for(inputs):
             if refused:
                 replay.reject(refused, origin, payload)
             else:
@@ -61,6 +64,17 @@ def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Repla
         if replay.accepted:
             replay.finish()
     return replay
+
+
+def _with_engine_for(inputs: Iterable[FileInput]) -> Iterator[FileInput]:
+    """A long history is spared the slow start that suits a short one."""
+    rest = iter(inputs)
+    first = list(islice(rest, _MANY_READINGS * 2))
+    if sum(b"wheel_measurement" in each.payload for each in first) > _MANY_READINGS:
+        from models.wear import estimator
+
+        estimator.warm_up()
+    return chain(first, rest)
 
 
 def _known_better(folder: Path, view: FleetView) -> list[str]:

@@ -113,7 +113,7 @@ def _check_acceleration(position: Position, found: Assessment) -> list[Alert]:
     if episode and episode.severity == severity and is_same:
         return []
     wheelset.sped_up = column, earlier
-    now, before = (size_words(name, each * 1e5) for each in (rate, earlier))
+    now, before = (size_words(name, float(f"{each * 1e5:.2g}")) for each in (rate, earlier))
     words = (
         f"{column_words(name)} now wears {now} in 100,000 km, up from about {before}; check the "
         "bogie's alignment, the brakes and the lubrication."

@@ -153,13 +153,13 @@ def _life_words(
     if found.p05_km:
         when = f"may reach its limit of {size_words(name, limit)} within {rough_km(found.p05_km)}"
     if 0 < life["p50"] < math.inf:
-        when += f" (likely in {rough_km(life['p50'])})"
+        when += f" (more likely in {rough_km(life['p50'])})"
     advice = "bring the vehicle in now" if severity == "critical" else "plan the work"
     if severity is None:
         advice = "the wheelset seems to have been turned or changed, which more readings will show"
     elif severity == "warning" and found.p05_km < position.rulebook.settings.critical_km:
-        advice = "few readings bear that out, so measure again soon"
-    return f"{column_words(name)} is {size_words(name, round(value, 1))} and {when}; {advice}."
+        advice = "there are too few readings to be sure, so measure again soon"
+    return f"{column_words(name)} is estimated at {size_words(name, round(value, 1))} and {when}; {advice}."
 
 
 def _past_words(position: Position, column: int) -> tuple[str, dict[str, Any]]:

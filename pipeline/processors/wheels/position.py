@@ -105,4 +105,7 @@ class Position:
         if time_s is None:
             return ""
         day = self.when(time_s).partition(" at ")[0].replace(" on ", " by ")
-        return f"Wheel work was done on this vehicle{day}, with no axle named; measure this one."
+        return (
+            f"Wheel work was done on this vehicle{day}, but the record names no axle; "
+            "measure this wheelset again."
+        )

@@ -111,4 +111,4 @@ def test_work_that_one_axle_has_shown_lowers_nothing_on_the_others():
 def test_work_without_an_axle_does_not_clear_a_measured_limit():
     feed = fed([both(0, 24), turning(10, None)])
     assert open_kinds(feed) == [("wheel_limit", "critical")]
-    assert all("no axle named" in alert.summary for alert in open_alerts(feed).values())
+    assert all("names no axle" in alert.summary for alert in open_alerts(feed).values())
