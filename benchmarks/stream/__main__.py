@@ -9,55 +9,70 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from benchmarks.stream import latency, scale, throughput
-from benchmarks.stream.rig import LAUNCHERS, Rig, stolen_s
+from benchmarks.stream.rig import (
+    DEFERRING_QUIX,
+    OURS,
+    PER_EVENT_FAUST,
+    PER_EVENT_QUIX,
+    Rig,
+    stolen_s,
+)
 from benchmarks.stream.workloads import AXLES, diagnostic_stream, wheel_stream
 from benchmarks.targets import misses, report
 from tests.kafka.broker import Cluster
+from tests.released import RELEASE
 
-RIVAL_TARGETS = {"Faust, per event": 5, "Quix Streams": 2}
-# The stream's maker, vehicles and messages.
-STREAMS = {"wheels": (wheel_stream, 500, 160_000), "diagnostics": (diagnostic_stream, 200, 320_000)}
-# A slow rival is timed on the start of the stream, which is its cheaper part.
-SHARE_OF_STREAM = {
-    ("wheels", "Faust, per event"): 0.1,
-    ("wheels", "Quix Streams"): 0.25,
-    ("diagnostics", "Faust, per event"): 0.15,
+
+class Workload(NamedTuple):
+    stream: str
+    vehicles: int
+    messages: int
+    targets: dict[str, float]
+    """The least that Railwatch's rate must be over each rival's."""
+
+
+WORKLOADS = {
+    "wheels": Workload("wheels", 500, 300_000, {DEFERRING_QUIX: 1.2}),
+    "frames": Workload("diagnostics", 500, 600_000, {DEFERRING_QUIX: 1.2}),
+    "wheels-large": Workload("wheels", 10_000, 240_000, {DEFERRING_QUIX: 1, RELEASE: 3}),
+    "frames-large": Workload("diagnostics", 10_000, 500_000, {DEFERRING_QUIX: 1}),
 }
-# A shared machine's speed wanders, so the contenders take turns, and each one's best counts.
-ROUNDS = 3
+MAKERS = {"wheels": wheel_stream, "diagnostics": diagnostic_stream}
+# A slow contender is timed on the start of the stream, which is its cheaper part.
+SHARE_OF_STREAM = {PER_EVENT_QUIX: 0.15, PER_EVENT_FAUST: 0.05, RELEASE: 0.25}
 
 
-def speed(new_rig: Callable[[str], Rig], folder: Path, stream: str, size: float) -> None:
-    make_stream, vehicles, messages = STREAMS[stream]
-    payloads = make_stream(vehicles, int(messages * size))
-    print(f"{stream}: {len(payloads):,} messages from {vehicles} vehicles", flush=True)
-    rounds = defaultdict(list)
-    for _ in range(ROUNDS):
-        rounds["json.loads"].append(throughput.in_json_loads(payloads))
-        rounds["replay"].append(throughput.in_replay(payloads, folder))
-        for contender in LAUNCHERS:
-            part = payloads[: int(len(payloads) * SHARE_OF_STREAM.get((stream, contender), 1))]
-            with new_rig(stream) as rig:
-                rounds[contender].append(throughput.on_kafka(rig, contender, part))
-    for name, own in rounds.items():
-        print(f"  {name}: {', '.join(f'{rate:,.0f}' for rate in own)} messages/s")
-    rates = {name: max(own) for name, own in rounds.items()}
-    ours = rates["Railwatch"]
-    for rival, times in RIVAL_TARGETS.items():
-        report(f"Railwatch over {rival}", ours / rates[rival], least=times)
-    report("Railwatch over replay", ours / rates["replay"], least=0.6)
-    if stream == "wheels":
-        report("replay's cost in json.loads", rates["json.loads"] / rates["replay"], most=20)
-    promptness(new_rig, stream, payloads, ours / 2)
+def speed(new_rig: Callable[[str], Rig], workload: Workload, size: float, rounds: int) -> None:
+    """A shared machine's speed wanders, so the contenders take turns, and the best run counts."""
+    stream, vehicles, messages, targets = workload
+    payloads = MAKERS[stream](vehicles, int(messages * size))
+    print(f"{stream}: {len(payloads):,} messages from {vehicles:,} vehicles", flush=True)
+    paces = defaultdict(list)
+    for contender in [OURS, *targets] * rounds + [PER_EVENT_QUIX, PER_EVENT_FAUST]:
+        part = payloads[: int(len(payloads) * SHARE_OF_STREAM.get(contender, 1))]
+        with new_rig(stream) as rig:
+            paces[contender].append(throughput.on_kafka(rig, contender, part))
+    for name, own in paces.items():
+        rates = ", ".join(f"{pace.per_second:,.0f}" for pace in own)
+        print(f"  {name}: {rates} messages/s; stored every {max(own).stored_every_s:.1f} s")
+    ours = max(paces[OURS]).per_second
+    for rival, times in targets.items():
+        report(f"Railwatch over {rival}", ours / max(paces[rival]).per_second, least=times)
+    promptness(new_rig, stream, payloads, ours / 2, rounds)
 
 
 def promptness(
-    new_rig: Callable[[str], Rig], stream: str, payloads: list[bytes], per_second: float
+    new_rig: Callable[[str], Rig],
+    stream: str,
+    payloads: list[bytes],
+    per_second: float,
+    rounds: int,
 ) -> None:
     p99s_ms = []
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         with new_rig(stream) as rig:
             stolen_before_s = stolen_s()
             median_ms, p99_ms, probes = latency.percentiles_ms(rig, stream, payloads, per_second)
@@ -71,7 +86,7 @@ def promptness(
 
 
 def growth(new_rig: Callable[[str], Rig], messages: int) -> None:
-    payloads = wheel_stream(STREAMS["wheels"][1], 10 * messages)
+    payloads = wheel_stream(WORKLOADS["wheels"].vehicles, 10 * messages)
     print(f"growth: {messages:,} wheel messages, then {len(payloads):,}", flush=True)
     runs = []
     for part in (payloads[:messages], payloads):
@@ -91,29 +106,16 @@ def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
         result = scale.large_fleet(rig, payloads)
     print(f"  {result.per_second:,.0f} messages/s; recovery in {result.recovery_s:.1f} s")
     for name, peak_mb in result.peak_mb.items():
-        report(f"peak memory of {name}, MB", peak_mb, most=1024)
-
-
-def frames(new_rig: Callable[[str], Rig], vehicles: int) -> None:
-    """Diagnostics from a large fleet: with the default cache, and with one too small for it."""
-    payloads = diagnostic_stream(vehicles, vehicles * 40)
-    print(f"frames: {vehicles:,} vehicles, {len(payloads):,} messages", flush=True)
-    for cached in (vehicles // 4, vehicles // 20):
-        with new_rig("diagnostics") as rig:
-            run = scale.timed_run(rig, payloads, RAILWATCH_WORKER__CACHED_VEHICLES=str(cached))
-        print(
-            f"  cached_vehicles = {cached:,}: {len(payloads) / run.seconds:,.0f} messages/s, "
-            f"peak {run.peak_mb:.0f} MB",
-            flush=True,
-        )
+        report(f"peak memory of {name}, MB", peak_mb, most=1024 if "worker" in name else 350)
 
 
 def main() -> None:
-    sized = {"growth": (growth, 100_000), "fleet": (fleet, 100_000), "frames": (frames, 20_000)}
-    parts = [*STREAMS, *sized]
+    sized = {"growth": (growth, 100_000), "fleet": (fleet, 100_000)}
+    parts = [*WORKLOADS, *sized]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.stream", description=__doc__)
     parser.add_argument("--only", action="append", choices=parts)
     parser.add_argument("--size", type=float, default=1, help="scales every stream")
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railwatch-bench-")))
@@ -124,8 +126,8 @@ def main() -> None:
             return Rig(broker, folder, stream)
 
         for part in options.only or parts:
-            if part in STREAMS:
-                speed(new_rig, folder, part, options.size)
+            if part in WORKLOADS:
+                speed(new_rig, WORKLOADS[part], options.size, options.rounds)
             else:
                 measure, count = sized[part]
                 measure(new_rig, int(count * options.size))

@@ -16,6 +16,7 @@ PROBES = {
 }
 _PROBE_EVERY_S = 0.01
 _WARM_UP = 2000
+_LOAD_S = 25
 _LAST_ALERT_S = 30
 
 
@@ -29,7 +30,9 @@ def percentiles_ms(
     worker = rig.start()
     rig.fill(payloads[:_WARM_UP])
     rig.drain(worker)
-    load = [(payload, key_of(payload)) for payload in payloads[_WARM_UP:]]
+    load = [
+        (payload, key_of(payload)) for payload in payloads[_WARM_UP:][: int(_LOAD_S * per_second)]
+    ]
     alerts = Consumer({"bootstrap.servers": rig.kafka.broker, "group.id": "probe"})
     alerts.assign([TopicPartition(rig.kafka.topic("alerts"), 0, 0)])
     due_s: dict[str, float] = {}

@@ -1,33 +1,48 @@
 """One contender on topics of its own: started, fed, timed and weighed from outside."""
 
 import asyncio
-import json
 import os
+import re
 import signal
 import sys
 import time
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from confluent_kafka import Consumer, Producer, TopicPartition
 
 from connectors.kafka.options import KafkaOptions
 from connectors.kafka.topics import ensure_topics
+from tests.kafka.administrator import Administrator
 from tests.kafka.services import Service, Services
-from tests.support import COMMAND, ROOT
+from tests.released import RELEASE, unpack_release
+from tests.support import ROOT
 
-LAUNCHERS = {
-    "Railwatch": COMMAND,
-    "Faust, per event": [sys.executable, "-m", "benchmarks.stream.rivals.plain_faust"],
-    "Quix Streams": [ROOT / ".venv-quix/bin/python", "-m", "benchmarks.stream.rivals.quix"],
+OURS, DEFERRING_QUIX = "Railwatch", "Quix Streams, deferring"
+PER_EVENT_QUIX, PER_EVENT_FAUST = "Quix Streams, per event", "Faust, per event"
+_IN_QUIX = [ROOT / ".venv-quix/bin/python", "-m"]
+_LAUNCHERS = {
+    DEFERRING_QUIX: [*_IN_QUIX, "benchmarks.stream.rivals.quix_deferring"],
+    PER_EVENT_QUIX: [*_IN_QUIX, "benchmarks.stream.rivals.quix"],
+    PER_EVENT_FAUST: [sys.executable, "-m", "benchmarks.stream.rivals.plain_faust"],
 }
+_VEHICLE = re.compile(rb'"vehicle": ?"([^"]*)')
 _PATIENCE_S = 1800
 _SETTINGS = {
     "RAILWATCH_WORKER__CHECKPOINT_INTERVAL_S": "1",  # the default; the tests' rig shortens it
     "RAILWATCH_WORKER__SESSION_TIMEOUT_S": "120",  # it is held still while its topic fills
 }
+
+
+class Rise(NamedTuple):
+    """Of the committed offsets."""
+
+    after_s: float
+    messages: int
+    stores: int
+    """The times that any partition's offset has risen."""
 
 
 class Rig:
@@ -56,10 +71,18 @@ class Rig:
     def __exit__(self, *_: object) -> None:
         self._services.kill_all()
         self._offsets.close()
+        administrator = Administrator(self.kafka.broker)
+        for name in administrator.topics():
+            if name.startswith(self.kafka.topic_prefix):
+                administrator.delete(name)
 
-    def start(self, contender: str = "Railwatch", command: str = "worker", **env: str) -> Service:
+    def start(self, contender: str = OURS, command: str = "worker", **env: str) -> Service:
         env = _SETTINGS | {"BENCH_STREAM": self._stream, "BENCH_FOLDER": str(self._folder)} | env
-        return self._services.start(command, launcher=LAUNCHERS[contender], env=env)
+        release = self._folder.parent / RELEASE if contender == RELEASE else None
+        if release and not release.exists():
+            unpack_release(release)
+        launcher = _LAUNCHERS.get(contender)
+        return self._services.start(command, launcher=launcher, release=release, env=env)
 
     def send(self, payload: bytes, key: str) -> None:
         self.producer.produce(self.kafka.topic(self._stream), payload, key)
@@ -70,24 +93,26 @@ class Rig:
             self.send(payload, key_of(payload))
         self.producer.flush()
 
-    def committed(self) -> int:
+    def committed(self) -> list[int]:
         topic = self.kafka.topic(self._stream)
         partitions = [TopicPartition(topic, n) for n in range(self.kafka.partitions)]
-        return sum(max(0, found.offset) for found in self._offsets.committed(partitions))
+        return [max(0, found.offset) for found in self._offsets.committed(partitions)]
 
-    def drain(self, worker: Service) -> list[tuple[float, int]]:
-        """Wait for all to be committed. Returns each rise: seconds from now, and messages."""
-        started, before = time.monotonic(), self.committed()
-        rises = [(0.0, 0)]
-        while before + rises[-1][1] < self.sent:
+    def drain(self, worker: Service) -> list[Rise]:
+        """Wait for all to be committed."""
+        started, offsets = time.monotonic(), self.committed()
+        rises, before = [Rise(0.0, 0, 0)], sum(offsets)
+        while sum(offsets) < self.sent:
             if worker.process.poll() is not None or time.monotonic() - started > _PATIENCE_S:
                 raise RuntimeError(f"the contender did not finish:\n{worker.log[-3000:]}")
             time.sleep(0.05)
-            if (done := self.committed() - before) > rises[-1][1]:
-                rises.append((time.monotonic() - started, done))
+            earlier, offsets = offsets, self.committed()
+            if risen := sum(new > old for old, new in zip(earlier, offsets, strict=True)):
+                after_s = time.monotonic() - started
+                rises.append(Rise(after_s, sum(offsets) - before, rises[-1].stores + risen))
         return rises
 
-    def race(self, worker: Service, payloads: Sequence[bytes]) -> list[tuple[float, int]]:
+    def race(self, worker: Service, payloads: Sequence[bytes]) -> list[Rise]:
         """Hold the worker still while its topic fills, so that it has the machine to itself."""
         worker.signal(signal.SIGSTOP)
         self.fill(payloads)
@@ -96,7 +121,8 @@ class Rig:
 
 
 def key_of(payload: bytes) -> str:
-    return json.loads(payload)["vehicle"]
+    found = _VEHICLE.search(payload)
+    return found[1].decode() if found else ""
 
 
 def peak_memory_mb(service: Service) -> float:

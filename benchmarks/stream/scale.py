@@ -25,8 +25,7 @@ def timed_run(rig: Rig, payloads: Sequence[bytes], **env: str) -> Run:
     worker = rig.start(**env)
     rig.fill(payloads[:_WARM_UP])
     rig.drain(worker)
-    seconds, _ = rig.race(worker, payloads[_WARM_UP:])[-1]
-    return Run(seconds, peak_memory_mb(worker))
+    return Run(rig.race(worker, payloads[_WARM_UP:])[-1].after_s, peak_memory_mb(worker))
 
 
 def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
@@ -34,7 +33,7 @@ def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
     rig.fill(payloads)
     quick_session = {"RAILWATCH_WORKER__SESSION_TIMEOUT_S": "10"}  # the default
     worker = rig.start(**quick_session)
-    seconds, messages = rig.drain(worker)[-1]
+    seconds, messages, _ = rig.drain(worker)[-1]
     peaks = {"worker": peak_memory_mb(worker)}
     worker.kill()
 
@@ -44,6 +43,9 @@ def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
 
     forecast, serve = (rig.start(command=name) for name in ("forecast", "serve"))
     wait_until(lambda: "railwatch_forecast" in serve.get("/metrics")[1], 900, "a forecast")
+    for page in ("status", "vehicles", "wheelsets", "alerts", "work", "vehicles/SYN-001"):
+        if (answer := serve.get(f"/api/v1/{page}", timeout_s=120))[0] != 200:
+            raise RuntimeError(f"{page}: {answer}")
     for name, service in {"recovered worker": worker, "forecast": forecast, "serve": serve}.items():
         peaks[name] = peak_memory_mb(service)
     return LargeFleet(messages / seconds, peaks, recovery_s)

@@ -21,7 +21,7 @@ MAX_WINDOW = 200
 _NO_OFFSETS = np.zeros((0, 1))
 # Plain Python assesses this many readings in about the time that numba takes to load the engine.
 # Compiling it, on a machine's first use, takes ten times as long.
-_WORTH_COMPILING_READINGS = 100_000
+_WORTH_COMPILING_READINGS = 40_000
 
 Facts = dict[str, float]
 _FACTS = [name for name in arrays.TREND.names or () if not arrays.TREND[name].shape]

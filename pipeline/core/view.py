@@ -8,7 +8,7 @@ from functools import lru_cache
 from sys import intern
 from typing import Literal, NamedTuple
 
-from cramjam import zstd
+from cramjam import lz4
 
 from connectors.messages.alerts import SEVERITY_RANK, Alert
 from connectors.messages.decoding import from_epoch
@@ -54,12 +54,12 @@ class Wheelset(NamedTuple):
         life.depot = life.depot and intern(life.depot)
         if limiting := life.limiting:
             life.limiting = _limiting(limiting.parameter, limiting.side)
-        compressed = bytes(zstd.compress(json, level=1))
+        compressed = bytes(lz4.compress_block(json))
         return cls(life, spill.keep(compressed) if spill else compressed)
 
     @property
     def json(self) -> bytes:
-        return bytes(zstd.decompress(bytes(self.compressed)))
+        return bytes(lz4.decompress_block(bytes(self.compressed)))
 
     def detail(self) -> RemainingLife:
         return RemainingLife.decode(self.json)

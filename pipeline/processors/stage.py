@@ -132,7 +132,9 @@ class Stage(Generic[State]):
 
     def describe(self, change: Change) -> list[Update]:
         """The compacted records of a vehicle as it was when packed."""
-        vehicle = self._codec.decode(change.packed, change.vehicle)
+        vehicle = self._decoded.get(change.vehicle)
+        if vehicle is None or change.vehicle in self.changed:
+            vehicle = self._codec.decode(change.packed, change.vehicle)
         return _with_removals(self._processor.snapshot(vehicle), change.updates)
 
     def trim(self, most_vehicles: int) -> None:

@@ -20,6 +20,6 @@ class WorkerSettings(Options):
     """Liveness fails when work has waited this long."""
     shutdown_timeout_s: float = Field(15, gt=0)
     """A stopping worker exits after this long, whatever the broker does."""
-    cached_vehicles: int = Field(5000, ge=1)
+    cached_vehicles: int = Field(20_000, ge=1)
     """Vehicles of a topic that all workers together keep decoded; the others are kept packed,
     which is slower. Diagnostics, whose state is small, keep five times as many."""

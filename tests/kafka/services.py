@@ -46,11 +46,13 @@ class Service:
     def log(self):
         return self._log_path.read_text(errors="replace")
 
-    def get(self, path, port=None):
+    def get(self, path, port=None, timeout_s=10):
         """The status and text of a page; status 0 when nothing listens."""
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         try:
-            with opener.open(f"http://127.0.0.1:{port or self.port}{path}", timeout=10) as answer:
+            with opener.open(
+                f"http://127.0.0.1:{port or self.port}{path}", timeout=timeout_s
+            ) as answer:
                 return answer.status, answer.read().decode()
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode()

@@ -1,9 +1,5 @@
 """Taking over from the first release."""
 
-import io
-import subprocess
-import tarfile
-
 import pytest
 
 from connectors.synthetic.fleet import generate
@@ -11,9 +7,7 @@ from connectors.synthetic.plan import BearingFault, BearingPlan, FleetPlan
 from tests.kafka.services import wait_until
 from tests.kafka.traffic import drained, publish, read_latest
 from tests.messages import frame, wheel
-from tests.support import ROOT, missing_tool
-
-RELEASE = "ff79211"
+from tests.released import unpack_release
 
 
 async def open_ids(kafka):
@@ -23,15 +17,7 @@ async def open_ids(kafka):
 
 @pytest.mark.timeout(600)
 async def test_this_release_takes_over_with_the_same_open_alerts(kafka, services, tmp_path):
-    command = ["git", "archive", RELEASE, "connectors", "models", "pipeline"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode:
-        missing_tool(f"needs the repository's history, with the commit {RELEASE}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extraction_filter = getattr(tarfile, "data_filter", None)
-        files.extractall(tmp_path / "release")
-
-    old = services.start("worker", release=tmp_path / "release")
+    old = services.start("worker", release=unpack_release(tmp_path / "release"))
     wait_until(lambda: old.get("/readyz")[0] == 200, 400)
     bearings = BearingPlan(days=1, faults=(BearingFault(vehicle=2),))
     hot = [frame(minute=minute, rise_k=141) for minute in (0, 20)]

@@ -5,24 +5,19 @@ wheelset's record is built, no summary is written, and delivery is at least once
 """
 
 import math
-import os
 from collections.abc import Iterable
 from datetime import UTC
 from typing import Any
 
+from benchmarks.stream.rivals.setting import SETTINGS, STREAM
 from connectors.messages.alerts import Alert
 from connectors.messages.decoding import decode
+from models.wear import estimator
 from pipeline.core.processor import Update, Vehicle
 from pipeline.processors.signals.processor import SignalProcessor
 from pipeline.processors.stage import Stage
 from pipeline.processors.topology import StreamProcessor
 from pipeline.processors.wheels.processor import WheelProcessor
-from pipeline.settings.loading import load_settings
-
-SETTINGS = load_settings()
-KAFKA = SETTINGS.kafka
-STREAM = os.environ["BENCH_STREAM"]
-FOLDER = os.environ["BENCH_FOLDER"]
 
 
 class _OneWheelset(WheelProcessor):
@@ -35,6 +30,7 @@ class _OneWheelset(WheelProcessor):
         return [Update("remaining-life", f"{vehicle.name}/{self.axle}", record)]
 
 
+estimator.warm_up()
 _processor = (_OneWheelset if STREAM == "wheels" else SignalProcessor)(SETTINGS)
 
 

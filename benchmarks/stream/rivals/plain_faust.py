@@ -6,7 +6,8 @@ from collections.abc import AsyncIterable
 import faust
 import uvloop
 
-from benchmarks.stream.rivals.per_event import FOLDER, KAFKA, STREAM, handle
+from benchmarks.stream.rivals.per_event import handle
+from benchmarks.stream.rivals.setting import FOLDER, KAFKA, STREAM
 
 
 async def main() -> None:

@@ -1,38 +1,21 @@
-"""Quix Streams with raw bytes in and out, its default store and its default commit interval."""
+"""Quix Streams with its default store, writing state and a record for each message."""
 
-from quixstreams import Application, State
-from quixstreams.models import Topic
+from quixstreams import State
 
-from benchmarks.stream.rivals.per_event import FOLDER, KAFKA, STREAM, handle
+from benchmarks.stream.rivals.per_event import handle
+from benchmarks.stream.rivals.quix_app import app, produce, topic
+from benchmarks.stream.rivals.setting import STREAM
+
+_OUTPUTS = {name: topic(name).name for name in ("alerts", "remaining-life")}
 
 
-def main() -> None:
-    app = Application(
-        broker_address=KAFKA.broker,
-        consumer_group=KAFKA.group,
-        auto_offset_reset="earliest",
-        state_dir=f"{FOLDER}/state",
-        loglevel="WARNING",
-        consumer_extra_config={"session.timeout.ms": 120_000},
-        producer_extra_config={"linger.ms": 50},
-    )
-
-    def topic(name: str) -> Topic:
-        return app.topic(KAFKA.topic(name), value_deserializer="bytes", value_serializer="bytes")
-
-    # The application's own producer, so that each commit waits for these records.
-    produce = app._producer.produce
-    outputs = {name: topic(name).name for name in ("alerts", "remaining-life")}
-
-    def step(payload: bytes, state: State) -> None:
-        _, packed, records = handle(payload)
-        state.set_bytes("vehicle", packed)
-        for name, key, value in records:
-            produce(outputs[name], value, key)
-
-    app.dataframe(topic(STREAM)).update(step, stateful=True)
-    app.run()
+def step(payload: bytes, state: State) -> None:
+    _, packed, records = handle(payload)
+    state.set_bytes("vehicle", packed)
+    for name, key, value in records:
+        produce(_OUTPUTS[name], value, key)
 
 
 if __name__ == "__main__":
-    main()
+    app.dataframe(topic(STREAM)).update(step, stateful=True)
+    app.run()

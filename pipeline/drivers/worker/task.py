@@ -1,6 +1,7 @@
 """The work on one partition, for as long as this worker holds it unchallenged."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -55,6 +56,13 @@ class Shared:
     metrics: WorkerMetrics
     packing_turn: asyncio.Lock = field(default_factory=asyncio.Lock)
     """Checkpoints take turns, so that together they cannot hold up alerts."""
+    packing_s: float = 0.0
+    """The time that they have taken in all."""
+    input_at: float = 0.0
+
+    def running_s(self) -> float:
+        """A clock that stands still while a checkpoint is packed."""
+        return time.monotonic() - self.packing_s
 
     def record(
         self, name: str, key: str, value: bytes | None, headers: Headers | None = None

@@ -38,13 +38,16 @@ _TICK_S = 0.05
 _IDLE_S = 0.15
 # A lone alert leaves at once. A transaction costs the broker too, so those behind it gather.
 _ALERT_GATHERING_S = 0.15
-_PACKING_SLICE_S = 0.002
-# Packing gets this share of the time that it leaves to inputs.
-_PACKING_SHARE = 0.3
+_PACKING_SLICE_S = 0.004
+# So many records behind, a partition's alerts are late anyway, and its checkpoints go first.
+_FAR_BEHIND, _SLICE_WHEN_FAR_BEHIND_S = 5000, 0.1
+# Inputs that come meanwhile get a turn of this length after each slice.
+_INPUT_TURN_S = 0.002
 # A busy partition runs this many times as long as its last checkpoint took to pack.
 _RUN_PER_PACKING = 60
 _RUN_PER_PACKING_WHILE_FORWARDING = 4
-_LONGEST_INTERVAL_S = 10
+# Of the time that packing leaves to inputs.
+_LONGEST_RUN_S = 5
 _MOST_WAITING_BYTES = 8 * 1024 * 1024
 _MOST_WAITING_ALERTS = 20_000
 _REVIEWS_A_CHECKPOINT = 500
@@ -80,7 +83,8 @@ class VehicleTask:
         self._half_stored = False
         self._packing_s = 0.0
         self._checkpoint_at = self._input_at = time.monotonic()
-        self._caught_up = True
+        self._packed_at = shared.running_s()
+        self._behind = 0
 
     @property
     def wants_input(self) -> bool:
@@ -134,8 +138,8 @@ class VehicleTask:
                 self._claim.faulty_offsets.add(record.offset)
                 raise StartOver("to reject a record that the processor failed on") from None
         self.next_offset = batch.end
-        self._input_at = time.monotonic()
-        self._caught_up = batch.end >= batch.log_end
+        self._input_at = self._shared.input_at = time.monotonic()
+        self._behind = batch.log_end - batch.end
         if not batch.records:
             return
         self._count(batch, len(self._alerts) - alerts_before)
@@ -195,16 +199,18 @@ class VehicleTask:
             changes = [self._stage.take_packed(name) for name in [*self._stage.changed]]
             records += [table.write(name, packed) for name, packed, _ in changes]
             records.append(table.write(PROGRESS_KEY, PROGRESS_CODEC.encode(self._progress)))
-            paused_s, pause_at = 0.0, started + _PACKING_SLICE_S
+            self._packing_s, self._packed_at = 0.0, self._shared.running_s()
             for change in changes:
                 for topic, key, record in self._stage.describe(change):
                     value = record.encode() if record else None
                     records.append(self._shared.record(topic, key, value))
-                if time.perf_counter() > pause_at:
-                    pause_s = await self._give_way()
-                    paused_s += pause_s
-                    pause_at = time.perf_counter() + max(_PACKING_SLICE_S, _PACKING_SHARE * pause_s)
-            self._packing_s = time.perf_counter() - started - paused_s
+                is_far_behind = self._behind > _FAR_BEHIND
+                slice_s = _SLICE_WHEN_FAR_BEHIND_S if is_far_behind else _PACKING_SLICE_S
+                if time.perf_counter() > started + slice_s:
+                    self._charge_packing(started)
+                    await self._give_way()
+                    started = time.perf_counter()
+            self._charge_packing(started)
         return offset, records
 
     async def _settle(self) -> None:
@@ -216,12 +222,15 @@ class VehicleTask:
             self._claim.on_progress()
             await asyncio.sleep(0)
 
-    async def _give_way(self) -> float:
-        """To inputs and alerts, if any are coming. Returns how long that took."""
-        started = time.perf_counter()
-        is_busy = self.wants_input and time.monotonic() - self._input_at < _IDLE_S
-        await asyncio.sleep(_PACKING_SLICE_S / _PACKING_SHARE if is_busy else 0)
-        return time.perf_counter() - started
+    def _charge_packing(self, started: float) -> None:
+        took_s = time.perf_counter() - started
+        self._packing_s += took_s
+        self._shared.packing_s += took_s
+
+    async def _give_way(self) -> None:
+        """To inputs and alerts, if any are coming."""
+        is_busy = time.monotonic() - self._shared.input_at < _IDLE_S
+        await asyncio.sleep(_INPUT_TURN_S if is_busy else 0)
 
     def _is_full(self) -> bool:
         return (
@@ -239,10 +248,13 @@ class VehicleTask:
             and elapsed_s > self._packing_s * _RUN_PER_PACKING_WHILE_FORWARDING
         ):
             return True
-        idle = self._caught_up and now - self._input_at > _IDLE_S
-        busy_interval_s = min(self._packing_s * _RUN_PER_PACKING, _LONGEST_INTERVAL_S)
-        least_s = self._shared.settings.worker.checkpoint_interval_s
-        return elapsed_s >= (least_s if idle else max(least_s, busy_interval_s))
+        if elapsed_s < self._shared.settings.worker.checkpoint_interval_s:
+            return False
+        if self._shared.running_s() - self._packed_at >= _LONGEST_RUN_S:
+            return True
+        # While it lags, its records are out of date whatever it does.
+        is_idle = now - self._input_at > _IDLE_S
+        return self._behind <= 0 and (is_idle or elapsed_s >= self._packing_s * _RUN_PER_PACKING)
 
     async def _send_alerts(self) -> None:
         while True:

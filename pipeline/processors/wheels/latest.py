@@ -27,18 +27,21 @@ def worst_of_days(
     """Newest first. A gauge that measures again on the same day begins another entry."""
     (lowest, highest), sign = rules.bounds[column], rules.estimator.columns[column].law.sign
     found: list[Measured] = []
-    day_s, sources = math.inf, set[float]()
-    for n in reversed(range(len(rows))):
-        value, time_s, source = rows[n][VALUES + column], rows[n][TIME], rows[n][SOURCE]
+    day_s, field = math.inf, VALUES + column
+    sources: tuple[float, ...] = ()
+    for n in range(len(rows) - 1, -1, -1):
+        row = rows[n]
+        value, time_s, source = row[field], row[TIME], row[SOURCE]
         if math.isnan(value):
             continue
-        reading = Measured(min(value - lowest, highest - value), value, time_s, source, n)
-        if source not in sources and day_s - time_s < _SAME_DAY_S:
-            found[-1] = min(found[-1], reading, key=lambda r: (min(r.room, 0), -sign * r.value))
-            sources.add(source)
-        elif len(found) < most:
-            found.append(reading)
-            day_s, sources = time_s, {source}
-        else:
+        is_same_day = day_s - time_s < _SAME_DAY_S and source not in sources
+        if not is_same_day and len(found) >= most:
             break
+        reading = Measured(min(value - lowest, highest - value), value, time_s, source, n)
+        if is_same_day:
+            found[-1] = min(found[-1], reading, key=lambda r: (min(r.room, 0), -sign * r.value))
+            sources += (source,)
+        else:
+            found.append(reading)
+            day_s, sources = time_s, (source,)
     return found

@@ -159,7 +159,8 @@ def _life_words(
         advice = "the wheelset seems to have been turned or changed, which more readings will show"
     elif severity == "warning" and found.p05_km < position.rulebook.settings.critical_km:
         advice = "there are too few readings to be sure, so measure again soon"
-    return f"{column_words(name)} is estimated at {size_words(name, round(value, 1))} and {when}; {advice}."
+    size = size_words(name, round(value, 1))
+    return f"{column_words(name)} is estimated at {size} and {when}; {advice}."
 
 
 def _past_words(position: Position, column: int) -> tuple[str, dict[str, Any]]:
