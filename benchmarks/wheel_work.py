@@ -20,7 +20,7 @@ from pipeline.analysis.calibration.fleet import calibrate_fleet
 from pipeline.analysis.inputs import read_messages
 from pipeline.core.view import FleetView
 from pipeline.drivers.replay import Replay
-from pipeline.outputs.web.snapshot import vehicle_records
+from pipeline.outputs.web.snapshot import Snapshot
 from pipeline.settings import Settings
 
 FIRSTS = [
@@ -101,7 +101,7 @@ def _outlooks(messages: list[Message], replay: Replay, settings: Settings) -> It
         view = replay.finish()
         wagons = [
             Wagon(row.vehicle, row.wheel_work_risk or 0, row.severity in ("warning", "critical"))
-            for row in vehicle_records(view, settings)
+            for row in Snapshot(view, settings).vehicles.items
         ]
         days = [day for forecast in view.forecasts.values() for day in forecast.days]
         arrivals = sum(day.arrivals.wheels.mean for day in days if day.date < after.date())

@@ -1,18 +1,18 @@
 """A change of an alert."""
 
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import Field
-
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord, Record
 
 Severity = Literal["info", "warning", "critical"]
 SEVERITY_RANK: dict[Severity, int] = {"info": 0, "warning": 1, "critical": 2}
 Verdict = Literal["seen", "false", "shelved"]
 
 
-class Alert(Record):
+@dataclass(slots=True, kw_only=True)
+class Alert(LeanRecord):
     """One step of an episode, which fires once, may be revised, and resolves."""
 
     id: str
@@ -35,7 +35,7 @@ class Alert(Record):
     """When the episode began."""
     summary: str
     """One sentence to act on."""
-    evidence: dict[str, Any] = Field(default_factory=dict)
+    evidence: dict[str, Any] = field(default_factory=dict)
     """The figures behind it; they differ by kind."""
     vehicle_class: str | None = None
     depot: str | None = None

@@ -1,11 +1,12 @@
 """A depot's queue forecast. It counts trains: cars grouped by settings, or single vehicles."""
 
 import datetime as dt
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pydantic import Field
 
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord, Record
 
 VisitCause = Literal["planned", "wheels", "predicted", "failure"]
 Certainty = Literal["firm", "provisional", "measure_first"]
@@ -92,7 +93,8 @@ class Capacity(Record):
     """The pits are not configured but sized to the work, so queues are only indicative."""
 
 
-class Reading(Record):
+@dataclass(slots=True, kw_only=True)
+class Reading(LeanRecord):
     """One size of a wheel, for a job sheet."""
 
     parameter: str
@@ -109,7 +111,8 @@ class Reading(Record):
     """It reaches its limit first."""
 
 
-class Task(Record):
+@dataclass(slots=True, kw_only=True)
+class Task(LeanRecord):
     """One piece of work in a visit."""
 
     cause: VisitCause
@@ -128,7 +131,7 @@ class Task(Record):
     """Of the wheelset."""
     measured: dt.date | None = None
     """The day of its latest reading."""
-    readings: list[Reading] = Field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
     """Its first 12 sizes."""
 
 

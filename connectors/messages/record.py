@@ -1,13 +1,14 @@
 """The bases of the output records."""
 
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 import msgspec
 from pydantic import BaseModel, ConfigDict
 
 _CONFIG = ConfigDict(ser_json_inf_nan="null", use_attribute_docstrings=True)
-_encode = msgspec.json.Encoder().encode
+# numpy's numbers are not of the types that msgspec knows.
+_encode = msgspec.json.Encoder(enc_hook=lambda number: number.item()).encode
 
 
 class Record(BaseModel):
@@ -17,6 +18,10 @@ class Record(BaseModel):
 
     def encode(self) -> bytes:
         return self.__pydantic_serializer__.to_json(self)
+
+    def slim(self) -> None:
+        """Forget which fields were given: that set is half of a small record's memory."""
+        object.__setattr__(self, "__pydantic_fields_set__", _all_fields(type(self)))
 
 
 class LeanRecord:
@@ -34,10 +39,9 @@ class LeanRecord:
     @classmethod
     def decode(cls, json: bytes) -> Self:
         """Raises ValueError."""
-        record: Self = _decoder_of(cls).decode(json)
-        return record
+        return msgspec.json.decode(json, type=cls)
 
 
 @cache
-def _decoder_of(record_type: type) -> msgspec.json.Decoder[Any]:
-    return msgspec.json.Decoder(record_type)
+def _all_fields(record_type: type[Record]) -> set[str]:
+    return set(record_type.model_fields)

@@ -80,7 +80,7 @@ class Calls:
         self._lathe_ends_h = np.cumsum(opening.hours * self._lathes)
         has_pit = opening.hours * opening.pits > 0
         self._pit_days = _nearest_before(has_pit), days - _nearest_before(has_pit[::-1])[::-1]
-        self._chances = np.array([wheel.chances for wheel in wheels]).reshape(-1, days)
+        self._chances = np.array([wheel.chances for wheel in wheels], np.float32).reshape(-1, days)
         visit_of = {work: visit for visit in plan.visits for work in visit.work}
         rows = [
             self._wheel(n, w, visit_of.get(w.work) if w.work else None)

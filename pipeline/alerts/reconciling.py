@@ -45,7 +45,7 @@ def reconcile(
             sequence = max([unused_sequence, *(a.sequence + 1 for a in alerts if a.id == last.id)])
             again = replace(episode, sequence=sequence + episode.sequence)
             (change,) = life_cycle.begin(published, again, last.summary, last.evidence)
-            alerts.append(change.model_copy(update={"time": last.time}))
+            alerts.append(replace(change, time=last.time))
         elif (told.severity, told.summary) != (last.severity, last.summary):
             alerts += _repeat(published, last)
     published.closed_ids = [*dict.fromkeys(published.closed_ids + worked.closed_ids)]
@@ -64,7 +64,7 @@ def _tell_past(published: AlertLog, steps: list[Outcome], unused_sequence: int) 
         said = end.time, end.summary, end.evidence
         return alerts + life_cycle.resolve(published, end.kind, end.subject, *said)
     alerts = [
-        change.model_copy(update={"sequence": unused_sequence + change.sequence})
+        replace(change, sequence=unused_sequence + change.sequence)
         for change in ([*news, end] if news else ())
     ]
     published.note_sequences(alerts)

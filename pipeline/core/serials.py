@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from connectors.messages.remaining_life import (
     DateQuantiles,
@@ -12,9 +11,7 @@ from connectors.messages.remaining_life import (
     RemainingLife,
     WheelsetLife,
 )
-
-if TYPE_CHECKING:
-    from pipeline.core.view import Wheelset
+from pipeline.core.wheelset import Wheelset
 
 # A serial in more places than this is a filler, such as "n/a".
 _MOST_PLACES = 4
@@ -26,7 +23,7 @@ class SerialRegister:
     def __init__(self) -> None:
         self._by_serial: dict[str, dict[tuple[str, int], Wheelset]] = {}
 
-    def replace(self, before: "Wheelset | None", after: "Wheelset | None") -> list["Wheelset"]:
+    def replace(self, before: Wheelset | None, after: Wheelset | None) -> list[Wheelset]:
         """Note one axle's new record. Returns the records to show for the serials concerned."""
         serials = []
         if before and (serial := before.life.serial):
@@ -37,7 +34,7 @@ class SerialRegister:
             serials.append(serial)
         return [shown for serial in dict.fromkeys(serials) for shown in self._shown(serial)]
 
-    def _shown(self, serial: str) -> list["Wheelset"]:
+    def _shown(self, serial: str) -> list[Wheelset]:
         places = self._by_serial[serial]
         if not places:
             del self._by_serial[serial]
@@ -45,7 +42,7 @@ class SerialRegister:
             return []
         now = _present_place([wheelset.life for wheelset in places.values()])
         return [
-            wheelset.of(_as_moved(wheelset.detail(), now).encode())
+            Wheelset(_as_moved(wheelset.detail(), now).encode())
             if now and place != (now.vehicle, now.axle)
             else wheelset
             for place, wheelset in places.items()

@@ -59,12 +59,6 @@ class Spilled:
     def __bytes__(self) -> bytes:
         return self._file.read(self._place, self._size)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Spilled | bytes) and bytes(self) == bytes(other)
-
-    def __hash__(self) -> int:
-        return hash(bytes(self))
-
 
 def _room_for(size: int) -> int:
     return -(-size // _SLOT_BYTES) * _SLOT_BYTES

@@ -4,11 +4,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import lru_cache
-from sys import intern
-from typing import Literal, NamedTuple
-
-from cramjam import lz4
+from typing import Literal
 
 from connectors.messages.alerts import SEVERITY_RANK, Alert
 from connectors.messages.decoding import from_epoch
@@ -16,19 +12,21 @@ from connectors.messages.fleet import FleetReport
 from connectors.messages.forecast import DepotForecast
 from connectors.messages.inputs import Stream
 from connectors.messages.rejected import Cause, Fates, Rejected
-from connectors.messages.remaining_life import Limiting, RemainingLife, WheelsetLife
+from connectors.messages.remaining_life import WheelsetLife
 from connectors.messages.summary import Summary
 from pipeline.core.present import Present, present_of
 from pipeline.core.serials import SerialRegister
-from pipeline.core.spilling import Spilled, SpillFile
+from pipeline.core.sharing import share_values
+from pipeline.core.spilling import SpillFile
+from pipeline.core.wheelset import Wheelset
 
 OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecasts", "rejected"]
 
 RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
 # The trends of any further vehicles are kept on disk.
-_VEHICLES_IN_MEMORY = 5000
-_limiting = lru_cache(1024)(Limiting)
+_VEHICLES_IN_MEMORY = 1000
+_SHARED_OF_ALERTS = ("vehicle", "vehicle_class", "depot", "kind", "subject", "component", "since")
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 
 
@@ -39,39 +37,15 @@ def shortest_first(life: WheelsetLife) -> tuple[float, float, str, int]:
     return cautious, median, life.vehicle, life.axle
 
 
-class Wheelset(NamedTuple):
-    """The head is decoded; the trends stay compressed until someone asks."""
-
-    life: WheelsetLife
-    compressed: bytes | Spilled
-
-    @classmethod
-    def of(cls, json: bytes, spill: SpillFile | None = None) -> "Wheelset":
-        life = WheelsetLife.decode(json)
-        # A fleet has few of these names, and a vehicle's wheelsets share its own.
-        life.vehicle = intern(life.vehicle)
-        life.vehicle_class = life.vehicle_class and intern(life.vehicle_class)
-        life.depot = life.depot and intern(life.depot)
-        if limiting := life.limiting:
-            life.limiting = _limiting(limiting.parameter, limiting.side)
-        compressed = bytes(lz4.compress_block(json))
-        return cls(life, spill.keep(compressed) if spill else compressed)
-
-    @property
-    def json(self) -> bytes:
-        return bytes(lz4.decompress_block(bytes(self.compressed)))
-
-    def detail(self) -> RemainingLife:
-        return RemainingLife.decode(self.json)
-
-
 class FleetView:
     """Fed the same bytes by Kafka, by `replay` and by a folder of results.
 
     Records are replaced, never changed, so `copy` is a cheap frozen view for another thread.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, for_planning: bool = False) -> None:
+        """The planner reads a wheelset once, and no words of a wheelset's resolved alerts."""
+        self._for_planning = for_planning
         self.wheelsets: dict[str, dict[int, Wheelset]] = {}
         self.summaries: dict[str, dict[Stream, Summary]] = {}
         self.retired: dict[str, dict[Stream, Summary]] = {}
@@ -100,14 +74,13 @@ class FleetView:
         if value is None:
             self._remove(topic, key)
         elif topic == "remaining-life":
-            is_large = len(self.wheelsets) > _VEHICLES_IN_MEMORY
-            wheelset = Wheelset.of(value, self._spill if is_large else None)
-            self._file_wheelset(wheelset.life.vehicle, wheelset.life.axle, wheelset)
+            self._apply_wheelset(value)
         elif topic == "summaries":
             summary = Summary.model_validate_json(value)
+            summary.slim()
             self._file_summary(summary.vehicle, summary.stream, summary)
         elif topic == "alerts":
-            self._apply_alert(Alert.model_validate_json(value))
+            self._apply_alert(Alert.decode(value))
         elif topic == "fleet":
             self.fleet = FleetReport.model_validate_json(value)
         elif topic == "forecasts":
@@ -137,6 +110,13 @@ class FleetView:
         for name, value in vars(self).items():
             setattr(frozen, name, value.copy() if isinstance(value, dict | deque) else value)
         return frozen
+
+    def _apply_wheelset(self, json: bytes) -> None:
+        is_large = len(self.wheelsets) > _VEHICLES_IN_MEMORY
+        wheelset = Wheelset(json, self._spill if is_large else None)
+        self._file_wheelset(wheelset.life.vehicle, wheelset.life.axle, wheelset)
+        if is_large and self._for_planning:
+            wheelset.forget_head()
 
     def _file_wheelset(self, vehicle: str, axle: int, wheelset: Wheelset | None) -> None:
         axles = dict(self.wheelsets.get(vehicle, {}))
@@ -175,6 +155,7 @@ class FleetView:
         known = resolved[1] if resolved else self.open_alerts.get(alert.id)
         if known and known.sequence > alert.sequence:
             return  # redelivered after a later change
+        share_values(alert, "time", *_SHARED_OF_ALERTS)
         if alert.state == "firing":
             if known and SEVERITY_RANK[alert.severity] > SEVERITY_RANK[known.severity]:
                 self.escalations[alert.id] = alert.time or _UNDATED
@@ -182,7 +163,11 @@ class FleetView:
             self.open_alerts[alert.id] = alert
         elif not resolved:
             self.escalations.pop(alert.id, None)
-            self.resolved_alerts[alert.id] = (self.open_alerts.pop(alert.id, None), alert)
+            fired = self.open_alerts.pop(alert.id, None)
+            if self._for_planning and alert.axle and "moved_to" not in alert.evidence:
+                # Enough stays to tell a redelivered change.
+                fired, alert.summary, alert.evidence = None, "", {}
+            self.resolved_alerts[alert.id] = (fired, alert)
             if len(self.resolved_alerts) > RESOLVED_ALERTS_KEPT:
                 del self.resolved_alerts[next(iter(self.resolved_alerts))]
 

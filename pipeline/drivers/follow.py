@@ -3,7 +3,7 @@
 import asyncio
 import itertools
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition, errors
 
@@ -25,8 +25,14 @@ _ATTEMPTS_BEFORE_MISSING = 4
 class Follower:
     """`caught_up` is set while the view holds all that the topics did a moment ago."""
 
-    def __init__(self, options: KafkaOptions, topics: Iterable[OutputTopic]) -> None:
-        self.view = self._filling = FleetView()
+    def __init__(
+        self,
+        options: KafkaOptions,
+        topics: Iterable[OutputTopic],
+        new_view: Callable[[], FleetView] = FleetView,
+    ) -> None:
+        self._new_view = new_view
+        self.view = self._filling = new_view()
         self.has_view = False
         """The view was once whole, and none of its topics has been deleted since."""
         self.caught_up = asyncio.Event()
@@ -102,7 +108,7 @@ class Follower:
     def _read_again(self, why: str) -> None:
         """The last view is shown until the new one is whole."""
         log.warning("%s; reading the fleet again", why)
-        self._filling, self._positions, self._followed = FleetView(), {}, {}
+        self._filling, self._positions, self._followed = self._new_view(), {}, {}
 
     def _forget(self, why: str) -> None:
         self._read_again(why)

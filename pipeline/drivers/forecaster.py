@@ -3,13 +3,14 @@
 import asyncio
 import logging
 import time
+from functools import partial
 
 from connectors.errors import RailwatchError
 from connectors.kafka.connecting import BROKER_TROUBLE
 from connectors.kafka.producing import open_producer
 from connectors.kafka.sending import keyed, send_all
 from connectors.kafka.topics import ensure_topics
-from pipeline.core.view import OutputTopic
+from pipeline.core.view import FleetView, OutputTopic
 from pipeline.drivers.follow import Follower
 from pipeline.processors.depot.planner import forecast_depots
 from pipeline.settings import Settings
@@ -26,7 +27,9 @@ _REST_FACTOR = 3
 
 async def run_forecasts(settings: Settings) -> None:
     """Runs until cancelled. It stores nothing: a restart reads the topics again."""
-    follower = Follower(settings.kafka, (*_INPUTS, "forecasts"))
+    follower = Follower(
+        settings.kafka, (*_INPUTS, "forecasts"), partial(FleetView, for_planning=True)
+    )
     try:
         async with asyncio.TaskGroup() as group:
             group.create_task(follower.run())

@@ -30,6 +30,7 @@ def replay_into(
     """
     from pipeline.outputs.exports import write_tables
     from pipeline.outputs.web.report import write_report
+    from pipeline.outputs.web.snapshot import Snapshot
 
     with draft_of(folder) as draft:
         replay = _feed(inputs, settings, draft)
@@ -39,9 +40,10 @@ def replay_into(
         if before_losing and (vehicles := _known_better(folder, view)):
             before_losing(vehicles)
         write_latest(view, draft)
-        write_vehicles(view, settings, draft)
+        snapshot = Snapshot(view, settings)
+        write_vehicles(snapshot.vehicles.items, draft)
         write_tables(view, draft)
-        write_report(view, settings, draft / "report.html")
+        write_report(snapshot, settings, draft / "report.html")
         write_settings(settings, draft)
     return view
 

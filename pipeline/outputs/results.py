@@ -1,10 +1,12 @@
 """A folder of results: written by `replay` and `demo`, read by `serve --results`."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from connectors.errors import InputError
 from pipeline.core.view import FleetView, OutputTopic
+from pipeline.outputs.web.documents import VehicleRow
 from pipeline.settings import Settings
 from pipeline.settings.loading import validated
 
@@ -70,11 +72,9 @@ def settings_of_results(folder: Path, given: Settings) -> Settings:
     return carried.model_copy(update=own)
 
 
-def write_vehicles(view: FleetView, settings: Settings, draft: Path) -> None:
-    from pipeline.outputs.web.snapshot import vehicle_records
-
+def write_vehicles(rows: Iterable[VehicleRow], draft: Path) -> None:
     with (draft / "vehicles.jsonl").open("wb") as lines:
-        lines.writelines(record.encode() + b"\n" for record in vehicle_records(view, settings))
+        lines.writelines(row.encode() + b"\n" for row in rows)
 
 
 def write_latest(view: FleetView, draft: Path) -> None:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
-from pydantic import BaseModel
+from msgspec import Struct, json
 
 from connectors.files.spreadsheets import Sheet, Value
 from connectors.messages.fleet import Estimate
 from connectors.messages.forecast import Certainty, Task, Visit
 from connectors.messages.remaining_life import LifeStatus, Side
-from pipeline.core.view import FleetView, Wheelset, shortest_first
+from pipeline.core.view import FleetView, shortest_first
+from pipeline.core.wheelset import Wheelset
 from pipeline.processors.wheels.wording import column_words, size_words
 
 Row = TypeVar("Row")
@@ -48,18 +49,21 @@ _HEADINGS = {
 }
 
 
-class _Size(BaseModel):
+class _Size(Struct):
     """The little that a sheet needs of a trend, which is several times quicker to read."""
 
     parameter: str
     side: Side | None
     value: float
-    latest: float | None = None
     limit: float | None
+    latest: float | None = None
 
 
-class _Sizes(BaseModel):
-    trends: list[_Size] = []
+class _Sizes(Struct):
+    trends: tuple[_Size, ...] = ()
+
+
+_sizes_in = json.Decoder(_Sizes).decode
 
 
 def with_plain_headings(sheet: Sheet) -> Sheet:
@@ -173,7 +177,7 @@ def _sheet(name: str, columns: Mapping[str, Callable[[Row], Value]], rows: Itera
 def _life_row(wheelset: Wheelset) -> list[Value]:
     life, size = wheelset.life, None
     if limiting := life.limiting:
-        sizes = _Sizes.model_validate_json(wheelset.json).trends
+        sizes = _sizes_in(wheelset.json).trends
         key = limiting.parameter, limiting.side
         size = next((size for size in sizes if (size.parameter, size.side) == key), None)
     left, due = life.remaining_km, life.due

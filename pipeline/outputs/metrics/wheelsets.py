@@ -1,6 +1,7 @@
 """Remaining lives as series: the shortest by name, and the whole fleet as a histogram."""
 
 import heapq
+from dataclasses import asdict
 from datetime import datetime, time
 
 from connectors.prometheus.exposition import Exposition, Label
@@ -36,9 +37,9 @@ def expose_wheelsets(page: Exposition, view: FleetView, settings: Settings) -> N
             "parameter": life.limiting.parameter if life.limiting else None,
             "side": life.limiting.side if life.limiting else None,
         }
-        for estimate, km in life.remaining_km:
+        for estimate, km in asdict(life.remaining_km).items():
             remaining.set(km and km * METERS_PER_KM, estimate=estimate, **labels)
-        for estimate, day in life.due:
+        for estimate, day in asdict(life.due).items():
             if day:
                 midnight = datetime.combine(day, time(), settings.zone)
                 due.set(midnight.timestamp(), estimate=estimate, **labels)

@@ -1,5 +1,6 @@
 """What the JSON API answers with, besides the records of the output topics."""
 
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
@@ -8,7 +9,7 @@ from pydantic import Field
 from connectors.messages.alerts import SEVERITY_RANK, Acknowledged, Alert, Severity
 from connectors.messages.fleet import PartRisk
 from connectors.messages.forecast import Visit
-from connectors.messages.record import Record
+from connectors.messages.record import LeanRecord, Record
 from connectors.messages.rejected import Cause
 from connectors.messages.remaining_life import RemainingLife, WheelsetLife
 
@@ -62,7 +63,8 @@ class Status(Record):
     """The parameters that end some wheelset's life, and whose wear rate is only a default."""
 
 
-class VehicleRow(Record):
+@dataclass(slots=True, kw_only=True)
+class VehicleRow(LeanRecord):
     """A line of the list of vehicles."""
 
     vehicle: str
@@ -78,7 +80,7 @@ class VehicleRow(Record):
     wheel_work_risk: float | None = None
     """The chance that it needs wheel work within 30 days of the newest data. Null if no wheel of
     it has both a reading and a limit."""
-    serials: list[str] = Field(default_factory=list)
+    serials: list[str] = field(default_factory=list)
     """Of the wheelsets that it carries."""
 
 
@@ -88,6 +90,7 @@ class DepotVisit(Visit):
     depot: str
 
 
+@dataclass(slots=True, kw_only=True)
 class ShownAlert(Alert):
     """An alert's last change, with what has become known since."""
 

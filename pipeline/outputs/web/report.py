@@ -7,7 +7,6 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from pipeline.core.view import FleetView
 from pipeline.outputs.web.alert_load import alert_load
 from pipeline.outputs.web.api import LISTS, rejected
 from pipeline.outputs.web.documents import VehicleRow
@@ -27,8 +26,8 @@ MAX_ROWS = {
 _REJECTED_INPUT_CHARS = 500
 
 
-def write_report(view: FleetView, settings: Settings, path: Path) -> None:
-    snapshot = Snapshot(view, settings)
+def write_report(snapshot: Snapshot, settings: Settings, path: Path) -> None:
+    view = snapshot.view
     detailed = _most_urgent(snapshot.vehicles.items, settings.serve.report_vehicles)
     refused = rejected(snapshot, {})
     refused.items = [

@@ -1,6 +1,7 @@
 """A frozen `FleetView`, arranged for questions. Each list is built when first asked for."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
@@ -32,6 +33,7 @@ from pipeline.processors.fleet.wheel_work import WheelWork, usual_daily_km
 from pipeline.settings import Settings
 
 _RESOLVED_PER_VEHICLE = 20
+_RISKS_AT_ONCE = 1000  # all at once would take more memory than the list itself
 _NAMES = ("vehicle", "vehicle_class", "depot")
 
 
@@ -81,7 +83,9 @@ class Snapshot:
 
     @cached_property
     def vehicles(self) -> Listing[VehicleRow]:
-        risks = WheelWork(self.view, self._settings).risks()
+        names, risks = sorted(self.view.wheelsets), dict[str, float | None]()
+        for start in range(0, len(names), _RISKS_AT_ONCE):
+            risks |= self._wheel_work(names[start : start + _RISKS_AT_ONCE]).risks()
         rows = [self._vehicle_row(name, risks.get(name)) for name in self._vehicle_names]
         rows.sort(key=worst_alert_first)
         rows.sort(key=lambda row: 1 if row.wheel_work_risk is None else -row.wheel_work_risk)
@@ -115,7 +119,7 @@ class Snapshot:
         axles = self.view.wheelsets.get(name, {})
         car, fleet = self._histories.get(name), self.view.fleet
         status = car.status if car else None
-        wheel_work = WheelWork(self.view, self._settings, vehicles=[name], usual_km=self._usual_km)
+        wheel_work = self._wheel_work([name])
         risk = wheel_work.risks()[name]
         has_risk = risk is not None
         resolved = self._resolved_by_vehicle.get(name, [])[:_RESOLVED_PER_VEHICLE]
@@ -151,9 +155,9 @@ class Snapshot:
     def depot_spellings(self) -> dict[str, str]:
         """Each spelling of a depot in the records, and the one that is shown."""
         shown = {name_key(depot): depot for depot in self._counts[1]}
-        records = (*self.view.lives(), *self.alerts.items, *self.resolved_alerts.items)
-        used = {record.depot for record in records} - {None}
-        return {depot: shown.get(name_key(depot), depot) for depot in sorted(used)}
+        used = {life.depot for life in self.view.lives()}
+        used |= {alert.depot for alert in (*self.alerts.items, *self.resolved_alerts.items)}
+        return {depot: shown.get(name_key(depot), depot) for depot in sorted(filter(None, used))}
 
     def _silent_h(self) -> float:
         """Since the newest input that is not dated in the future."""
@@ -211,11 +215,14 @@ class Snapshot:
             }
         )
 
+    def _wheel_work(self, vehicles: list[str]) -> WheelWork:
+        return WheelWork(self.view, self._settings, vehicles=vehicles, usual_km=self._usual_km)
+
     def _shown(self, alert: Alert) -> ShownAlert:
         is_open = alert.id in self.view.open_alerts
         present = present_figures(alert, self.view, self._settings) if is_open else None
         return ShownAlert(
-            **vars(alert),
+            **{field.name: getattr(alert, field.name) for field in fields(alert)},
             present=present,
             acknowledged=self.verdicts.of(alert),
             can_be_shelved=can_be_shelved(alert),
@@ -247,11 +254,6 @@ class Snapshot:
         return Listing(
             alerts, searched, sortable, self._default_depot, self._shown, self.verdicts.word_for
         )
-
-
-def vehicle_records(view: FleetView, settings: Settings) -> list[VehicleRow]:
-    """The lines of `vehicles.jsonl`: the API's list of vehicles, in its order."""
-    return list(Snapshot(view, settings).vehicles.items)
 
 
 def worst_alert_first(row: VehicleRow) -> tuple[object, ...]:

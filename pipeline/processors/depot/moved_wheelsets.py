@@ -1,6 +1,7 @@
 """Ends the alerts of a wheelset's old place, which its own worker cannot know to be empty."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from connectors.messages.alerts import Alert
 from connectors.messages.remaining_life import WheelsetLife
@@ -22,14 +23,13 @@ def _ended(view: FleetView) -> Iterator[Alert]:
                 f"axle {place.axle}."
             )
             evidence = {"serial": life.serial, "moved_to": f"{place.vehicle}/{place.axle}"}
-            yield alert.model_copy(
-                update={
-                    "state": "resolved",
-                    "sequence": alert.sequence + 1,
-                    "time": place.time,
-                    "summary": summary,
-                    "evidence": evidence | {"was": alert.summary},
-                }
+            yield replace(
+                alert,
+                state="resolved",
+                sequence=alert.sequence + 1,
+                time=place.time,
+                summary=summary,
+                evidence=evidence | {"was": alert.summary},
             )
 
 
@@ -38,10 +38,9 @@ def _restored(view: FleetView) -> Iterator[Alert]:
         life = _life_of(ended, view) if "moved_to" in ended.evidence else None
         if life and not life.moved_to and life.serial == ended.evidence["serial"]:
             # The sequence stays, so that the worker's next change is not taken for an old one.
-            earlier = fired or ended.model_copy(
-                update={"state": "firing", "summary": ended.evidence["was"], "evidence": {}}
-            )
-            yield earlier.model_copy(update={"sequence": ended.sequence})
+            was = ended.evidence["was"]
+            earlier = fired or replace(ended, state="firing", summary=was, evidence={})
+            yield replace(earlier, sequence=ended.sequence)
 
 
 def _life_of(alert: Alert, view: FleetView) -> WheelsetLife | None:

@@ -111,8 +111,10 @@ class Needs:
             own_km = run_km if life.time else 0.0
             life_km = math.inf if life.remaining_km.p05 is None else life.remaining_km.p05
             if axle in by_axle or life_km - own_km <= reach_days * daily_km:
-                alerts = by_axle.get(axle, [])
+                alerts = by_axle.get(axle, ())
                 wheelsets.append(
-                    DueWheelset(wheelset, own_km, daily_km, alerts, self._settings, self._today)
+                    DueWheelset(
+                        wheelset, life, own_km, daily_km, alerts, self._settings, self._today
+                    )
                 )
         return wheelsets, by_axle[None]

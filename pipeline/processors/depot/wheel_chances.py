@@ -17,6 +17,8 @@ from pipeline.settings import Settings
 # A wheelset whose cautious life is this many horizons has no real chance of coming in.
 _HORIZONS_AHEAD = 2
 _LEAST_GAUGED = 100
+# Working out a curve takes ten times the memory of the result.
+_CURVES_AT_ONCE = 500
 # The practice's chances are smooth, so they are worked out for these days and joined by lines.
 _PRACTICE_DAYS = (0, 3, 7, 14, 21, 30, 45, 60, 90, 120, 180, 270, 400)
 
@@ -50,7 +52,7 @@ class WheelChances:
 
     def by_lives(self, wheelsets: Sequence[DueWheelset]) -> Table:
         """By wheelset and day: the chance that its life, or an alert, has called it in."""
-        curves = np.zeros((len(wheelsets), len(self._days_ahead)))
+        curves = np.zeros((len(wheelsets), len(self._days_ahead)), np.float32)
         rows = [row for row, wheelset in enumerate(wheelsets) if wheelset.lives_km[0] < np.inf]
         if wearing := [wheelsets[row] for row in rows]:
             # Unpacking trends is slow, so far ones are taken to be gauged like the rest.
@@ -61,9 +63,13 @@ class WheelChances:
             gauging_km[~is_read] = np.median(gauging_km[is_read], axis=0)
             run_km, daily_km = np.array([(each.run_km, each.daily_km) for each in wearing]).T
             lives_km = np.array([each.lives_km for each in wearing], float)
-            ahead_km = daily_km[:, None] * self._days_ahead
-            margins_km, gaps_km = gauging_km.T
-            curves[rows] = call_chances(lives_km, run_km, margins_km, gaps_km, ahead_km)
+            for start in range(0, len(rows), _CURVES_AT_ONCE):
+                part = slice(start, start + _CURVES_AT_ONCE)
+                margins_km, gaps_km = gauging_km[part].T
+                ahead_km = daily_km[part, None] * self._days_ahead
+                curves[rows[part]] = call_chances(
+                    lives_km[part], run_km[part], margins_km, gaps_km, ahead_km
+                )
         for curve, wheelset in zip(curves, wheelsets, strict=True):
             if wheelset.ordered_day is not None:
                 curve[max(wheelset.ordered_day, 0) :] = 1

@@ -78,8 +78,8 @@ class WheelJobs:
                 name: _Source([], learnt[name], True) for name in train.vehicles if name in learnt
             }
             for wheelset in train.wheelsets:
-                if wheelset.life.vehicle in learnt and wheelset.ordered_day is None:
-                    by_vehicle[wheelset.life.vehicle].wheelsets.append(wheelset)
+                if wheelset.vehicle in learnt and wheelset.ordered_day is None:
+                    by_vehicle[wheelset.vehicle].wheelsets.append(wheelset)
                 else:
                     near.append((number, wheelset))
             if by_vehicle:
@@ -122,7 +122,7 @@ class WheelJobs:
             )
             first = None
             for wheelset in source.wheelsets:
-                if (wheelset.life.vehicle, wheelset.life.axle) in train.booked_axles:
+                if (wheelset.vehicle, wheelset.axle) in train.booked_axles:
                     turned[wheelset] = wheelset.latest_day
                 if wheelset in turned:
                     job = self._turning(wheelset, turned[wheelset], join_days, is_firm)
@@ -150,9 +150,9 @@ class WheelJobs:
         )
         likely_day = min(int(np.searchsorted(source.chances, least)), days - 1)
         likely_day = likely_day if is_firm else min(max(likely_day, self._firm_days), days - 1)
-        axles = self._curves.likely_axles(source.wheelsets[0].life.vehicle, days)
+        axles = self._curves.likely_axles(source.wheelsets[0].vehicle, days)
         for wheelset in source.wheelsets:
-            is_chosen = wheelset.life.axle in axles or self._will_wear_out(wheelset)
+            is_chosen = wheelset.axle in axles or self._will_wear_out(wheelset)
             if is_chosen and (is_firm or wheelset.latest_day >= self._firm_days):
                 yield wheelset, min(likely_day, wheelset.latest_day)
 

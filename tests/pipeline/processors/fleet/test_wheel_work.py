@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pipeline.drivers.replay import Replay
-from pipeline.outputs.web.snapshot import vehicle_records
+from pipeline.outputs.web.snapshot import Snapshot
 from pipeline.processors.fleet.wheel_work import WheelWork
 from pipeline.settings import Settings
 from tests.messages import event, frame, wheel
@@ -30,7 +30,7 @@ def replayed(messages, **wheels):
 
 
 def risks(messages, **wheels):
-    rows = vehicle_records(*replayed(messages, **wheels))
+    rows = Snapshot(*replayed(messages, **wheels)).vehicles.items
     return {row.vehicle: row.wheel_work_risk for row in rows}
 
 
