@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize, nnls
+from scipy.optimize import nnls
 
+from models.odometer import JITTER_KM
 from models.records import Table
+from models.wear.descent import Misfit, descend
 from models.wear.engine import arrays
 from models.wear.engine.compiled import compiled_score
 from models.wear.engine.scoring import CASE
@@ -20,7 +23,8 @@ _MAD_TO_SD = 1.4826
 _LEAST_TRIPLES = 30
 # Cases of one wheelset share its readings: together they count as this many.
 _CASES_A_WHEELSET = 6
-_MOST_ROUNDS = 25
+_CASES_AT_FIRST, _MOST_STEPS, _LAST_STEPS = 2000, 25, 4
+_LEAST_GAIN = 0.5
 _MOST_COVERAGE = 0.96
 # Above this, the fit lets `side_effect` stand in for the sides' own spread, which is overconfident.
 _MOST_CORRELATION = 0.85
@@ -59,11 +63,12 @@ def rough_law(series: Sequence[Series], default: WearLaw) -> WearLaw:
         scaled = np.abs(residuals) / np.sqrt(shares.sum(axis=1))
         noise = max(_MAD_TO_SD * float(np.median(scaled)), 0.6 * float(scaled.mean()), noise / 100)
     slopes, spans = [], []
-    for km, values, _ in series:
-        half = len(km) // 2
-        run = km[len(km) - half :] - km[:half]
-        if half and run.min() > 0:
-            slopes.append(np.median((values[len(km) - half :] - values[:half]) / run))
+    for own in series:
+        km, values, half = own.odometer_km.tolist(), own.values.tolist(), len(own.values) // 2
+        later = len(km) - half
+        if half and all(km[later + n] > km[n] for n in range(half)):
+            rises = ((values[later + n] - values[n]) / (km[later + n] - km[n]) for n in range(half))
+            slopes.append(median(rises))
             spans.append(km[-1] - km[0])
     if not slopes:
         return replace(default, noise_mm=noise)
@@ -117,46 +122,41 @@ def refine(
     use = np.full(longest, arrays.USED, np.int64)
     noise_factors = np.array([[n, *[f] * 4] for n, f in sorted({0.0: 1.0, **factors}.items())])
     vary = _variations(law, rows[stops - 1, arrays.VALUES :])
-    fair = np.array([not case.renewed for case in cases])
+    # Where the trend has not yet accepted an odometer's restart, the distance ahead is not known.
+    fair = table["target_km"] >= rows[stops - 1, arrays.KM] - JITTER_KM
+    fair &= [not case.renewed for case in cases]
     if not fair.any():
         return law
     weight = min(1.0, _CASES_A_WHEELSET * wheelsets / int(fair.sum()))
 
-    def score(candidate: WearLaw) -> Table:
+    def score(candidate: WearLaw, chosen: Table) -> Table:
         columns = [Column(candidate, partner=1 - side, tread=2 + side) for side in (0, 1)]
-        scores = np.full((len(cases), 2, 3), np.nan)
+        scores = np.full((len(chosen), 2, 3), np.nan)
         trends, spare = np.zeros(2, arrays.TREND), np.zeros((longest, 3))
-        compiled_score()(table, rows, use, law_table(columns), noise_factors, trends, spare, scores)
+        laws = law_table(columns)
+        compiled_score()(chosen, rows, use, laws, noise_factors, trends, spare, scores)
         return scores
 
-    usual_error = float(np.nanmean(np.abs(score(law)[fair, :, 1]))) + law.noise_mm / 10
+    usual_error = float(np.nanmean(np.abs(score(law, table[fair])[..., 1]))) + law.noise_mm / 10
 
-    def cost(moves: Table) -> float:
-        log_densities, errors, _ = score(vary(moves))[fair].T
-        misfit = np.nansum(_MEDIAN_WEIGHT * np.abs(errors) / usual_error - log_densities)
-        return float(moves @ moves / 2 + weight * misfit)
+    def terms(chosen: Table, moves: Table) -> tuple[Table, Table]:
+        log_densities, errors, _ = np.nan_to_num(score(vary(moves), chosen)).reshape(-1, 3).T
+        return log_densities, errors / usual_error
 
-    with ThreadPoolExecutor() as pool:
-
-        def cost_and_slope(moves: Table) -> tuple[float, Table]:
-            here, *beside = pool.map(cost, [moves, *(moves + 1e-3 * np.eye(len(moves)))])
-            return here, (np.array(beside) - here) / 1e-3
-
-        best = minimize(
-            cost_and_slope,
-            np.zeros(len(_VARIED)),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(-3, 3)] * len(_VARIED),
-            options={"maxiter": _MOST_ROUNDS, "maxfun": 2 * _MOST_ROUNDS, "ftol": 2e-5},
-        )
-    fitted = vary(best.x)
+    moves, stride = np.zeros(len(_VARIED)), int(fair.sum()) // _CASES_AT_FIRST
+    bounds = np.array([(0 if name in _NOT_NEGATIVE else -3, 3) for name in _VARIED]).T
+    # A sample of the cases brings the law near, at a fraction of the cost.
+    rounds = [(stride, _MOST_STEPS), (1, _LAST_STEPS)] if stride > 1 else [(1, _MOST_STEPS)]
+    for every, steps in rounds:
+        misfit = Misfit(partial(terms, table[fair][::every].copy()), _MEDIAN_WEIGHT, weight * every)
+        moves = descend(misfit, moves, bounds, steps, _LEAST_GAIN * every)
+    fitted = vary(moves)
     # A life reaches further than the history does, which cannot show that rates will stay steady.
     fitted = replace(fitted, rate_drift=max(fitted.rate_drift, law.rate_drift))
     if wheelsets < _LEAST_TRIPLES:
         return fitted
     # The band allows for unannounced work, as far as a little more width can.
-    misses = score(fitted)[..., 2]
+    misses = score(fitted, table)[..., 2]
     factor = min(np.nanquantile(misses, 0.9), np.nanquantile(misses[fair], _MOST_COVERAGE))
     return replace(fitted, band_factor=float(np.clip(factor, 0.5, 5)))
 
@@ -181,6 +181,7 @@ _VARIED = {
     "run_in_mm": 1.5,
     "run_in_after_step_mm": 1.5,
 }
+_NOT_NEGATIVE = ("slowing_per_mm", "run_in_mm", "run_in_after_step_mm")
 
 
 def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
@@ -221,8 +222,6 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
                 values[name] = float(here + scale * move * units[name])
             else:
                 values[name] = here * math.exp(scale * move)
-        for name in ("slowing_per_mm", "run_in_mm", "run_in_after_step_mm"):
-            values[name] = max(values[name], 0)
         for name in ("outlier_share", "unlike_share"):
             values[name] = min(values[name], 0.5)
         return replace(start, **values)
@@ -232,14 +231,10 @@ def _variations(law: WearLaw, latest: Table) -> Callable[[Table], WearLaw]:
 
 def _triples(series: Sequence[Series]) -> tuple[Table, Table, Table]:
     """Each reading less the line between its neighbours; the three noises' shares and sources."""
-    parts = [np.zeros((0, 7))]
-    for km, values, sources in series:
-        if len(km) > 2:
-            share = np.clip((km[1:-1] - km[:-2] + 0.5) / (np.abs(km[2:] - km[:-2]) + 1), 0, 1)
-            residual = values[1:-1] - (1 - share) * values[:-2] - share * values[2:]
-            shares = (1 - share) ** 2, np.ones(len(share)), share**2
-            parts.append(
-                np.column_stack([residual, *shares, sources[:-2], sources[1:-1], sources[2:]])
-            )
-    triples = np.concatenate(parts)
-    return triples[:, 0], triples[:, 1:4], triples[:, 4:]
+    km, values, sources = (np.concatenate(own) for own in zip(*series, strict=True))
+    owners = np.repeat(np.arange(len(series)), [len(each.values) for each in series])
+    at = np.flatnonzero(owners[:-2] == owners[2:]) + 1
+    share = np.clip((km[at] - km[at - 1] + 0.5) / (np.abs(km[at + 1] - km[at - 1]) + 1), 0, 1)
+    residuals = values[at] - (1 - share) * values[at - 1] - share * values[at + 1]
+    shares = np.column_stack([(1 - share) ** 2, np.ones(len(share)), share**2])
+    return residuals, shares, sources[at[:, None] + [-1, 0, 1]]

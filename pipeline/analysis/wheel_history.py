@@ -20,6 +20,10 @@ from pipeline.processors.wheels.orientation import PASS_S, opposite
 from pipeline.processors.wheels.processor import WheelProcessor
 from pipeline.processors.wheels.rulebook import WheelsetRules, source_number
 from pipeline.processors.wheels.state import ColumnName, Wheelset, WheelsState
+from pipeline.settings import Settings
+
+FEW_ALERTS = {"warning_km": 1, "critical_km": 1}
+"""Where no alert is needed, the shortest distances spare most of that work."""
 
 
 @dataclass(slots=True, eq=False)
@@ -52,6 +56,13 @@ class Moment(NamedTuple):
     place: int
     wheelset: Wheelset
     rules: WheelsetRules
+
+
+def with_wheels(settings: Settings, **changes: object) -> Settings:
+    """Changed for the fleet and for each of its classes."""
+    classes = {n: own.model_copy(update=changes) for n, own in settings.wheels.classes.items()}
+    wheels = settings.wheels.model_copy(update={**changes, "classes": classes})
+    return settings.model_copy(update={"wheels": wheels})
 
 
 def gather(messages: Iterable[Message], processor: WheelProcessor) -> list[WheelsetHistory]:

@@ -41,7 +41,7 @@ def score(
             if trends[column]["readings"]:
                 apply_prior(span, laws, trends, column)
         for column in range(2):
-            law, trend, ahead_km = laws[column], trends[column], case["target_km"] - km
+            law, trend, ahead_km = laws[column], trends[column], max(case["target_km"] - km, 0.0)
             target = law["sign"] * case["targets"][column]
             if math.isnan(target) or trend["readings"] == 0:
                 continue

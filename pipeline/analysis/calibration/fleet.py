@@ -6,6 +6,7 @@ from typing import NamedTuple
 import tomlkit
 
 from connectors.messages.inputs import Message
+from models.wear import estimator
 from pipeline.analysis.calibration.config import with_laws, with_practices
 from pipeline.analysis.calibration.wear import FittedLaw, calibrate
 from pipeline.analysis.calibration.work import FittedPractice, calibrate_work
@@ -25,6 +26,7 @@ def calibrate_fleet(
     messages: Iterable[Message], settings: Settings, progress: Callable[[float, float], None]
 ) -> Calibration:
     messages = list(messages)
+    estimator.warm_up()
     laws = calibrate(messages, settings, lambda done, total: progress(done / total, 2))
     given = {"wheels": settings.wheels.model_dump(exclude_unset=True, exclude_none=True)}
     wheels = tomlkit.parse(with_laws(tomlkit.dumps(given), laws)).unwrap()["wheels"]

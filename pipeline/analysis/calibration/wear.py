@@ -15,12 +15,14 @@ from models.wear.calibration import Case, Series, refine, rough_law, source_fact
 from models.wear.engine.arrays import KM, NONE, ORIGIN_INFERRED, ORIGIN_KM, STEP, USED, VALUES
 from models.wear.engine.assessment import LOOK
 from pipeline.analysis.wheel_history import (
+    FEW_ALERTS,
     Moment,
     WheelsetHistory,
     gather,
     mark_profiles,
     moments,
     spread_origins,
+    with_wheels,
 )
 from pipeline.processors.wheels.processor import WheelProcessor
 from pipeline.processors.wheels.rulebook import source_number
@@ -54,6 +56,7 @@ class FittedLaw:
 def calibrate(
     messages: Iterable[Message], settings: Settings, progress: Callable[[float, float], None]
 ) -> list[FittedLaw]:
+    settings = with_wheels(settings, **FEW_ALERTS)
     processor = WheelProcessor(settings)
     histories = gather(messages, processor)
     by_class = defaultdict(list)

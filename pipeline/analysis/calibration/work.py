@@ -12,6 +12,7 @@ from connectors.messages.inputs import Message
 from connectors.messages.remaining_life import Margin
 from models.wheel_work.fitting import Cases, fit_practice, wear_chances
 from models.wheel_work.practice import Practice, Running
+from pipeline.analysis.wheel_history import FEW_ALERTS, with_wheels
 from pipeline.analysis.work_history import Month, WorkHistory
 from pipeline.processors.fleet.wheel_work import RunningWheelset, WheelWork, limit_chances
 from pipeline.processors.wheels.rulebook import Rulebook
@@ -73,11 +74,7 @@ def _with_all_margins(settings: Settings) -> Settings:
     wheels = settings.wheels
     names = {name for of in (None, *wheels.classes) for name in Rulebook(wheels, of).limits}
     work = WorkSettings(near=dict.fromkeys(sorted(names), NearLimit(margin_mm=0, spread_mm=1)))
-    # No alert is needed here, and the shortest distances spare most of that work.
-    changes = {"work": work, "warning_km": 1, "critical_km": 1}
-    classes = {name: own.model_copy(update=changes) for name, own in wheels.classes.items()}
-    wheels = wheels.model_copy(update={**changes, "classes": classes})
-    return settings.model_copy(update={"wheels": wheels})
+    return with_wheels(settings, work=work, **FEW_ALERTS)
 
 
 def _state(month: Month, wheelsets: list[RunningWheelset]) -> _State:
