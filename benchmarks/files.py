@@ -1,20 +1,59 @@
-"""How `replay` of a table grows with its size, and how soon an oversized file is refused."""
+"""How long `replay` and `calibrate` take, and how soon an oversized file is refused."""
 
 import gzip
 import resource
 import tempfile
 import time
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 
 from benchmarks.targets import data, report, run_parts
-from tests.support import railwatch
+from tests.released import RELEASE, unpack_release
+from tests.support import ROOT, railwatch
+
+ROUNDS = 3
 
 
-def timed(*arguments: object, status: int = 0) -> float:
+def timed(*arguments: object, status: int = 0, root: Path = ROOT, **env: str) -> float:
     started = time.perf_counter()
-    railwatch(*arguments, status=status)
+    railwatch(*arguments, status=status, cwd=root, env={"PYTHONPATH": str(root), **env})
     return time.perf_counter() - started
+
+
+def wagons() -> None:
+    """The contenders take turns, and the best run counts. A first, short run pays for compiling."""
+    table, config = data("freight_wagons/wheels.csv.gz"), data("freight_wagons/config.toml")
+    with tempfile.TemporaryDirectory() as name:
+        folder, took_s = Path(name), defaultdict(list)
+        short = folder / "short.csv"
+        short.write_bytes(b"\n".join(gzip.decompress(table.read_bytes()).splitlines()[:3000]))
+        runs = {
+            RELEASE: ("replay", folder / "old", unpack_release(folder / RELEASE)),
+            "replay": ("replay", folder / "new", ROOT),
+            "calibrate": ("calibrate", folder / "fitted.toml", ROOT),
+        }
+        for file in (short, *[table] * ROUNDS):
+            for label, (command, out, root) in runs.items():
+                arguments = command, file, "--config", config, "--out", out
+                took_s[label].append(timed(*arguments, root=root))
+    for label, own in took_s.items():
+        print(f"  {label}: {', '.join(f'{each:.1f}' for each in own[1:])} s")
+    old_s, replay_s, calibrate_s = (min(own[1:]) for own in took_s.values())
+    report(f"replay over that of {RELEASE}", replay_s / old_s, most=0.5)
+    report("calibrate over replay", calibrate_s / replay_s, most=2)
+
+
+def first_run() -> None:
+    """Each round begins with an empty numba cache."""
+    first_s, later_s = [], []
+    for _ in range(ROUNDS):
+        with tempfile.TemporaryDirectory() as folder:
+            arguments = "replay", ROOT / "examples/wheels.csv", "--out", Path(folder) / "out"
+            for took_s in (first_s, later_s):
+                took_s.append(timed(*arguments, NUMBA_CACHE_DIR=str(Path(folder) / "cache")))
+    print(f"  first {min(first_s):.1f} s, later {min(later_s):.1f} s")
+    report("a first small replay over a later one", min(first_s) / min(later_s), most=1.5)
 
 
 def growth() -> None:
@@ -53,4 +92,4 @@ def refusal() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, growth, refusal)
+    run_parts(__doc__, wagons, first_run, growth, refusal)

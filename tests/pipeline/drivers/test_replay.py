@@ -4,7 +4,7 @@ import json
 
 from pipeline.outputs.results import load_results
 from tests.messages import event, frame, wheel
-from tests.support import railwatch, read_jsonl, write_jsonl
+from tests.support import ROOT, railwatch, read_jsonl, write_jsonl
 
 
 def strict(text):
@@ -46,3 +46,9 @@ def test_a_failed_replay_leaves_earlier_results(tmp_path):
     assert "missing.csv" in railwatch("replay", "missing.csv", "--out", out, status=2).stderr
     assert read_jsonl(earlier) == [{"earlier": True}]
     assert sorted(path.name for path in out.iterdir()) == [earlier.name]
+
+
+def test_a_small_replay_waits_for_no_compiler(tmp_path):
+    env = {"PYTHONPROFILEIMPORTTIME": "1"}
+    imports = railwatch("replay", ROOT / "examples/wheels.csv", "--out", tmp_path, env=env).stderr
+    assert "models.wear.estimator" in imports and " numba" not in imports

@@ -54,3 +54,12 @@ def test_state_that_cannot_be_read_is_not_overwritten(packed, cause):
         feed.send(wheel())
     feed.checkpoint()
     assert feed.table == {"0291": packed}
+
+
+def test_records_describe_a_vehicle_as_it_was_packed():
+    feed = Feed("wheels")
+    feed.send(wheel(day=0))
+    change = feed.stage.take_packed("0291")
+    as_packed = feed.stage.describe(change)
+    feed.send(wheel(day=30, flange_mm=29))
+    assert feed.stage.describe(change) == as_packed != feed.stage.take_change("0291").updates
