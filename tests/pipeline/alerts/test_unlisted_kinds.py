@@ -1,5 +1,7 @@
 """An alert whose kind is not in the table is an error, and never a guess at its work."""
 
+from dataclasses import replace
+
 import pytest
 
 from pipeline.alerts import life_cycle
@@ -21,7 +23,7 @@ def test_the_forecast_stops_at_one_from_another_release():
     settings = Settings.model_validate({"forecast": {"horizon_days": 7, "replications": 20}})
     replay = replayed(settings, [frame(rise_k=120)])
     (listed,) = replay.alerts
-    unlisted = listed.model_copy(update={"id": "0" * 20, "kind": "wheel_squeal"})
+    unlisted = replace(listed, id="0" * 20, kind="wheel_squeal")
     replay.view.apply("alerts", unlisted.id, unlisted.encode())
     with pytest.raises(UnknownKind, match="wheel_squeal"):
         replay.finish()

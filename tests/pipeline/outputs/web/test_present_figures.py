@@ -18,11 +18,13 @@ from pipeline.outputs.web.present_figures import _life_words
     ],
 )
 def test_a_life_is_never_told_as_0_km(status, p05, p50, words):
-    trend = Trend.model_construct(
+    trend = Trend(
         parameter="flange_thickness_mm",
         side="left",
         status=status,
         value=24.2,
+        rate_per_km=-2e-5,
+        limit=24.0,
         readings=5,
         remaining_km=KmQuantiles(p05=p05, p50=p50, p95=None),
     )
