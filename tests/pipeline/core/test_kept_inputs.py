@@ -10,7 +10,7 @@ def test_inputs_come_back_from_memory_and_from_the_file_alike():
     kept, sent = KeptInputs(), []
     for day in range(1300):
         sent.append(decode(json.dumps(wheel(day=day, note="x" * 1900)).encode(), UTC))
-        kept.add("0291", canonical_form(sent[-1]), day)
+        kept.add("first" if day < 10 else "rest", canonical_form(sent[-1]), day)
         if day % 400 == 0:
-            assert kept.of("0291") == sent
-    assert kept.of("0291") == sent
+            assert kept.of("first") == sent[:10]
+    assert kept.of("rest") == sent[10:]
