@@ -59,7 +59,9 @@ def results_in(view):
         "retired": view.retired,
         "verdicts": view.acknowledging,
         "open": view.open_alerts,
-        "resolved": view.resolved_alerts,
+        "resolved": {
+            key: (view.last_firing(key), last) for key, last in view.resolved_alerts.items()
+        },
         "escalations": view.escalations,
         "fleet": view.fleet,
         "forecasts": view.forecasts,

@@ -43,7 +43,7 @@ def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
 
     forecast, serve = (rig.start(command=name) for name in ("forecast", "serve"))
     wait_until(lambda: "railwatch_forecast" in serve.get("/metrics")[1], 900, "a forecast")
-    for page in ("status", "vehicles", "wheelsets", "alerts", "work", "vehicles/SYN-001"):
+    for page in ("status", "vehicles", "wheelsets", "alerts", "work", "vehicle?name=SYN-001"):
         if (answer := serve.get(f"/api/v1/{page}", timeout_s=120))[0] != 200:
             raise RuntimeError(f"{page}: {answer}")
     for name, service in {"recovered worker": worker, "forecast": forecast, "serve": serve}.items():

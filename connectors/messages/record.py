@@ -7,6 +7,7 @@ import msgspec
 from pydantic import BaseModel, ConfigDict
 
 _CONFIG = ConfigDict(ser_json_inf_nan="null", use_attribute_docstrings=True)
+_EMPTY: dict[type, object] = {list: [], dict: {}}
 # numpy's numbers are not of the types that msgspec knows.
 _encode = msgspec.json.Encoder(enc_hook=lambda number: number.item()).encode
 
@@ -20,8 +21,11 @@ class Record(BaseModel):
         return self.__pydantic_serializer__.to_json(self)
 
     def slim(self) -> None:
-        """Forget which fields were given: that set is half of a small record's memory."""
+        """For a record that will not change: it shares its set of given fields, and empty lists."""
         object.__setattr__(self, "__pydantic_fields_set__", _all_fields(type(self)))
+        for name, value in self.__dict__.items():
+            if not value and type(value) in _EMPTY:
+                self.__dict__[name] = _EMPTY[type(value)]
 
 
 class LeanRecord:

@@ -99,7 +99,7 @@ class Advice(LeanRecord):
     diameter or rim."""
     scrap_km: KmQuantiles | None = None
     """The remaining life, where no turning is left."""
-    forces_axles: list[int] = field(default_factory=list)
+    forces_axles: tuple[int, ...] = ()
     """Other axles that must be turned with it, to keep the diameters close."""
     life_years: float | None = None
     """The present profile's whole life, from its renewal or else from an odometer of 0."""

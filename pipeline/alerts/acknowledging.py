@@ -78,8 +78,8 @@ def as_seen(message: Acknowledgement, view: FleetView) -> Acknowledgement | None
     Data often arrives days after its own time, so times alone cannot tell whether a person saw
     an escalation.
     """
-    fired, resolved = view.resolved_alerts.get(message.alert, (None, None))
-    alert = view.open_alerts.get(message.alert) or fired or resolved
+    alert = view.open_alerts.get(message.alert) or view.last_firing(message.alert)
+    alert = alert or view.resolved_alerts.get(message.alert)
     if alert is None:
         return None
     if message.verdict == "shelved" and not can_be_shelved(alert):

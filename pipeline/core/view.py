@@ -17,15 +17,15 @@ from connectors.messages.summary import Summary
 from pipeline.core.present import Present, present_of
 from pipeline.core.serials import SerialRegister
 from pipeline.core.sharing import share_values
-from pipeline.core.spilling import SpillFile
+from pipeline.core.spilling import Spilled, SpillFile
 from pipeline.core.wheelset import Wheelset
 
 OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecasts", "rejected"]
 
 RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
-# The trends of any further vehicles are kept on disk.
-_VEHICLES_IN_MEMORY = 1000
+# Beyond so many vehicles or resolved alerts, what is seldom read is kept on disk.
+_MOST_IN_MEMORY = 1000
 _SHARED_OF_ALERTS = ("vehicle", "vehicle_class", "depot", "kind", "subject", "component", "since")
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 
@@ -44,15 +44,16 @@ class FleetView:
     """
 
     def __init__(self, *, for_planning: bool = False) -> None:
-        """The planner reads a wheelset once, and no words of a wheelset's resolved alerts."""
+        """The planner reads each wheelset only once, so it need not be at hand."""
         self._for_planning = for_planning
         self.wheelsets: dict[str, dict[int, Wheelset]] = {}
         self.summaries: dict[str, dict[Stream, Summary]] = {}
         self.retired: dict[str, dict[Stream, Summary]] = {}
         """The summaries of the vehicles that have left the fleet."""
         self.open_alerts: dict[str, Alert] = {}
-        self.resolved_alerts: dict[str, tuple[Alert | None, Alert]] = {}
-        """By id, oldest first: the last firing change, if it was seen, and the resolution."""
+        self.resolved_alerts: dict[str, Alert] = {}
+        """The resolutions by id, oldest first."""
+        self._last_firings: dict[str, bytes | Spilled] = {}
         self.escalations: dict[str, datetime] = {}
         """By id, when an open alert last grew worse."""
         self.acknowledging: dict[str, Summary] = {}
@@ -105,17 +106,25 @@ class FleetView:
     def lives(self) -> Iterator[WheelsetLife]:
         return (wheelset.life for axles in self.wheelsets.values() for wheelset in axles.values())
 
+    def last_firing(self, alert_id: str) -> Alert | None:
+        """The change before a resolution, if it was seen."""
+        kept = self._last_firings.get(alert_id)
+        return Alert.decode(bytes(kept)) if kept else None
+
     def copy(self) -> "FleetView":
         frozen = FleetView()
         for name, value in vars(self).items():
             setattr(frozen, name, value.copy() if isinstance(value, dict | deque) else value)
         return frozen
 
+    def _spill_if_large(self) -> SpillFile | None:
+        is_large = max(len(self.wheelsets), len(self.resolved_alerts)) > _MOST_IN_MEMORY
+        return self._spill if is_large else None
+
     def _apply_wheelset(self, json: bytes) -> None:
-        is_large = len(self.wheelsets) > _VEHICLES_IN_MEMORY
-        wheelset = Wheelset(json, self._spill if is_large else None)
+        wheelset = Wheelset(json, spill := self._spill_if_large())
         self._file_wheelset(wheelset.life.vehicle, wheelset.life.axle, wheelset)
-        if is_large and self._for_planning:
+        if spill and self._for_planning:
             wheelset.forget_head()
 
     def _file_wheelset(self, vehicle: str, axle: int, wheelset: Wheelset | None) -> None:
@@ -152,24 +161,27 @@ class FleetView:
 
     def _apply_alert(self, alert: Alert) -> None:
         resolved = self.resolved_alerts.get(alert.id)
-        known = resolved[1] if resolved else self.open_alerts.get(alert.id)
+        known = resolved or self.open_alerts.get(alert.id)
         if known and known.sequence > alert.sequence:
             return  # redelivered after a later change
-        share_values(alert, "time", *_SHARED_OF_ALERTS)
+        share_values(alert, "time", "summary", *_SHARED_OF_ALERTS)
         if alert.state == "firing":
             if known and SEVERITY_RANK[alert.severity] > SEVERITY_RANK[known.severity]:
                 self.escalations[alert.id] = alert.time or _UNDATED
-            self.resolved_alerts.pop(alert.id, None)
+            self._forget_resolved(alert.id)
             self.open_alerts[alert.id] = alert
         elif not resolved:
             self.escalations.pop(alert.id, None)
-            fired = self.open_alerts.pop(alert.id, None)
-            if self._for_planning and alert.axle and "moved_to" not in alert.evidence:
-                # Enough stays to tell a redelivered change.
-                fired, alert.summary, alert.evidence = None, "", {}
-            self.resolved_alerts[alert.id] = (fired, alert)
+            self.resolved_alerts[alert.id] = alert
+            if fired := self.open_alerts.pop(alert.id, None):
+                json, spill = fired.encode(), self._spill_if_large()
+                self._last_firings[alert.id] = spill.keep(json) if spill else json
             if len(self.resolved_alerts) > RESOLVED_ALERTS_KEPT:
-                del self.resolved_alerts[next(iter(self.resolved_alerts))]
+                self._forget_resolved(next(iter(self.resolved_alerts)))
+
+    def _forget_resolved(self, alert_id: str) -> None:
+        self.resolved_alerts.pop(alert_id, None)
+        self._last_firings.pop(alert_id, None)
 
     def _remove(self, topic: OutputTopic, key: str) -> None:
         vehicle, _, part = key.rpartition("/")
@@ -180,5 +192,6 @@ class FleetView:
         elif topic == "forecasts":
             self.forecasts.pop(key, None)
         elif topic == "alerts":
-            for by_id in (self.open_alerts, self.resolved_alerts, self.escalations):
+            for by_id in (self.open_alerts, self.escalations):
                 by_id.pop(key, None)
+            self._forget_resolved(key)

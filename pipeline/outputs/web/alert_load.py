@@ -45,7 +45,7 @@ def alert_load(view: FleetView, verdicts: Verdicts) -> AlertLoad:
     if end is None:
         return AlertLoad()
     begun: dict[str | None, list[tuple[int, str | None]]] = {}
-    for alert in (*view.open_alerts.values(), *(last for _, last in view.resolved_alerts.values())):
+    for alert in (*view.open_alerts.values(), *view.resolved_alerts.values()):
         if alert.since and (age := max((end - alert.since) // _WEEK, 0)) < weeks:
             verdict = verdicts.of(alert)
             for kind in (None, alert.kind):
@@ -79,6 +79,6 @@ def _weeks_known(view: FleetView) -> int:
         return 1
     weeks = math.ceil((end - min(firsts)) / _WEEK)
     if len(view.resolved_alerts) >= RESOLVED_ALERTS_KEPT:
-        _, oldest = next(iter(view.resolved_alerts.values()))
+        oldest = next(iter(view.resolved_alerts.values()))
         weeks = min(weeks, (end - (oldest.time or end)) // _WEEK)
     return min(max(weeks, 1), MOST_WEEKS)

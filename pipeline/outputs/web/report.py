@@ -39,7 +39,7 @@ def write_report(snapshot: Snapshot, settings: Settings, path: Path) -> None:
         "status": snapshot.status("report"),
         "lists": {name: _capped(snapshot, name) for name in LISTS},
         "details": [snapshot.vehicle(row.vehicle) for row in detailed],
-        "fired": {alert.id: view.resolved_alerts[alert.id][0] for alert in resolved},
+        "fired": {alert.id: view.last_firing(alert.id) for alert in resolved},
         "depot_spellings": snapshot.depot_spellings(),
         "fleet": view.fleet,
         "forecasts": [f.model_copy(update={"work": []}) for f in view.forecasts.values()],

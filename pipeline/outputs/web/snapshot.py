@@ -66,9 +66,8 @@ class Snapshot:
 
     @cached_property
     def resolved_alerts(self) -> Listing[Alert]:
-        resolutions = [resolved for _, resolved in self.view.resolved_alerts.values()]
-        resolutions.sort(key=lambda alert: worst_first(alert)[1:])
-        return self._alert_listing(resolutions)
+        resolutions = self.view.resolved_alerts.values()
+        return self._alert_listing(sorted(resolutions, key=lambda alert: worst_first(alert)[1:]))
 
     @cached_property
     def work(self) -> Listing[DepotVisit]:
@@ -147,8 +146,8 @@ class Snapshot:
     def episode(self, alert_id: str) -> AlertEntry | None:
         if alert := self.view.open_alerts.get(alert_id):
             return AlertEntry(fired=self._shown(alert), resolved=None)
-        if changes := self.view.resolved_alerts.get(alert_id):
-            fired, resolved = changes
+        if resolved := self.view.resolved_alerts.get(alert_id):
+            fired = self.view.last_firing(alert_id)
             return AlertEntry(fired=fired and self._shown(fired), resolved=self._shown(resolved))
         return None
 

@@ -75,7 +75,8 @@ def timeline_page(
         )
 
     dated: list[tuple[datetime, int | Alert]] = [(m.time, at) for at, m in enumerate(inputs)]
-    changes = [*view.open_alerts.values(), *(a for p in view.resolved_alerts.values() for a in p)]
+    ended = [alert for alert in view.resolved_alerts.values() if alert.vehicle == name]
+    changes = [*view.open_alerts.values(), *(c for a in ended for c in (view.last_firing(a.id), a))]
     dated += [(entry(a).time or _UNDATED, a) for a in changes if a and a.vehicle == name]
     dated.sort(key=lambda pair: pair[0])
     shown = dated[::-1][rows.start : rows.stop]

@@ -34,13 +34,12 @@ def _ended(view: FleetView) -> Iterator[Alert]:
 
 
 def _restored(view: FleetView) -> Iterator[Alert]:
-    for fired, ended in view.resolved_alerts.values():
+    for ended in view.resolved_alerts.values():
         life = _life_of(ended, view) if "moved_to" in ended.evidence else None
         if life and not life.moved_to and life.serial == ended.evidence["serial"]:
             # The sequence stays, so that the worker's next change is not taken for an old one.
-            was = ended.evidence["was"]
-            earlier = fired or replace(ended, state="firing", summary=was, evidence={})
-            yield replace(earlier, sequence=ended.sequence)
+            told = replace(ended, state="firing", summary=ended.evidence["was"], evidence={})
+            yield replace(view.last_firing(ended.id) or told, sequence=ended.sequence)
 
 
 def _life_of(alert: Alert, view: FleetView) -> WheelsetLife | None:

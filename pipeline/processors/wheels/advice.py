@@ -64,15 +64,14 @@ def note_forced_turnings(lives: list[RemainingLife], rules: Rulebook) -> None:
         size_mm = _diameter_mm(life, ahead_km)
         if advice and advice.action == "reprofile" and advice.turning_when_due_mm and size_mm:
             turned_mm = size_mm - advice.turning_when_due_mm
-            advice.forces_axles = sorted(
-                {
-                    axle
-                    for _, axles, allowed_mm in groups_of(life.axle, by_axle, rules)
-                    for axle in axles
-                    if allowed_mm and axle != life.axle
-                    if _diameter_mm(by_axle[axle], ahead_km) - turned_mm > allowed_mm
-                }
-            )
+            forced = {
+                axle
+                for _, axles, allowed_mm in groups_of(life.axle, by_axle, rules)
+                for axle in axles
+                if allowed_mm and axle != life.axle
+                if _diameter_mm(by_axle[axle], ahead_km) - turned_mm > allowed_mm
+            }
+            advice.forces_axles = tuple(sorted(forced))
 
 
 def _cut_mm(

@@ -43,12 +43,14 @@ def read_again(replay, **options):
 
 def test_a_large_fleets_economies_change_neither_forecast_nor_pages(replay, monkeypatch):
     small = read_again(replay)
-    assert any(alert.axle for _, alert in small.resolved_alerts.values())
+    assert len(small.resolved_alerts) > 5
     expected = forecast_depots(small, SETTINGS), Snapshot(small, SETTINGS).vehicles.items
-    monkeypatch.setattr(views, "_VEHICLES_IN_MEMORY", 2)
+    monkeypatch.setattr(views, "_MOST_IN_MEMORY", 2)
     monkeypatch.setattr(snapshot, "_RISKS_AT_ONCE", 5)
     monkeypatch.setattr(wheel_chances, "_CURVES_AT_ONCE", 3)
     large, planning = read_again(replay), read_again(replay, for_planning=True)
+    firings = [list(map(view.last_firing, view.resolved_alerts)) for view in (small, large)]
+    assert all(firings[0]) and firings[0] == firings[1]
     assert large._spill.size and large.wheelsets == small.wheelsets
     assert (
         forecast_depots(planning, SETTINGS),

@@ -26,7 +26,8 @@ def test_a_redelivered_change_does_not_undo_a_later_one():
     fired, escalated, resolved = episode()
     assert view_of([fired, escalated, fired]).open_alerts == {fired.id: escalated}
     view = view_of([fired, escalated, resolved, fired, escalated, resolved])
-    assert (view.open_alerts, view.resolved_alerts) == ({}, {fired.id: (escalated, resolved)})
+    assert (view.open_alerts, view.resolved_alerts) == ({}, {fired.id: resolved})
+    assert view.last_firing(fired.id) == escalated
 
 
 def test_a_copy_is_not_changed_by_later_records():
