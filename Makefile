@@ -3,7 +3,7 @@ BIN := .venv/bin
 ON_KAFKA := tests/kafka tests/chaos
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint kafka chaos bench
+.PHONY: demo test lint kafka chaos mutants bench
 
 # A synthetic fleet through the pipeline, then the dashboard on a workspace of it.
 demo: .venv/installed
@@ -30,6 +30,10 @@ kafka: .venv/installed
 # The long fault suite.
 chaos: .venv/installed-test
 	$(BIN)/python -m tests.chaos.campaign
+
+# Forty random small bugs, one at a time: how many do the tests catch?
+mutants: .venv/installed-test
+	$(BIN)/python -m tests.mutation --seed 1 --count 40
 
 # Speed and memory of the stream, beside other frameworks.
 bench: .venv/installed-test .venv-quix/installed
