@@ -32,8 +32,9 @@ def try_bug(sandbox, bug, tiers, budget_s, *, compiled):
                 if not (failure := _failure(results)):
                     break
                 alone = _only(limits, failure.test)
-                # An earlier test may be to blame.
-                repeats = len(results) == 1 or _failure(_run(sandbox, alone))
+                # An earlier test may be to blame, or a first compilation for a hang.
+                is_plain = len(results) == 1 and not _hung(failure)
+                repeats = is_plain or _failure(_run(sandbox, alone))
             if repeats and [result.outcome for result in _run(sandbox, alone)] == ["passed"]:
                 return Verdict(True, _caught(failure))
             doubts += f"; {failure.test} failed, but not for the bug"
@@ -62,7 +63,11 @@ def _only(limits, failed):
     return {test: limits[test]}
 
 
+def _hung(failure):
+    return failure.outcome == "unfinished" or "pytest-timeout" in failure.why
+
+
 def _caught(failure):
-    if failure.outcome == "unfinished" or "pytest-timeout" in failure.why:
+    if _hung(failure):
         return f"caught as a HANG or crash of {failure.test}"
     return f"caught by {failure.test}: {failure.why}"
