@@ -1,5 +1,13 @@
 """The worker against replay: the same inputs must give the same results."""
 
+import asyncio
+import json
+import time
+from itertools import count
+
+from prometheus_client.parser import text_string_to_metric_families
+
+from connectors.kafka.producing import open_producer
 from connectors.synthetic.fleet import generate
 from connectors.synthetic.plan import BearingFault, BearingPlan, FleetPlan
 from pipeline.settings import Settings
@@ -12,7 +20,7 @@ from tests.kafka.traffic import (
     read_values,
     replayed,
 )
-from tests.messages import frame, wheel
+from tests.messages import event, frame, wheel
 from tests.support import railwatch
 
 PLAN = FleetPlan(
@@ -76,3 +84,41 @@ async def test_a_retired_vehicle_leaves_no_life_and_no_open_alert(kafka, service
     await publish(kafka, [wheel(day=5)])
     await drained(kafka)
     assert (await read_latest(kafka, "remaining-life"))["0291/1"]["trends"][0]["readings"] == 1
+
+
+async def test_a_checkpoint_is_not_reported_as_longer_than_the_worker_has_run(kafka, services):
+    started = time.monotonic()
+    worker = services.start("worker")
+    await publish(kafka, [wheel()])
+    await drained(kafka)
+    found = {
+        sample.name.rpartition("_")[2]: sample.value
+        for family in text_string_to_metric_families(worker.get("/metrics")[1])
+        if family.name == "railwatch_checkpoint_duration_seconds"
+        for sample in family.samples
+        if sample.labels["stream"] == "wheels"
+    }
+    assert 0 < found["sum"] / found["count"] < time.monotonic() - started
+
+
+async def test_the_fleets_alerts_come_though_the_inputs_never_pause(kafka, services):
+    """A door that fails every other day is far over its allowance."""
+    door = {"component": "door", "category": "A"}
+    days = range(0, 201, 2)
+    await publish(kafka, [event("failure", "1", d, odometer_km=1000 * d, **door) for d in days])
+
+    async def keep_sending():
+        async with open_producer(kafka) as producer:
+            for second in count():
+                message = json.dumps(frame("1", minute=201 * 1440 + second / 60)).encode()
+                await producer.send_and_wait(kafka.topic("diagnostics"), message, b"1")
+                await asyncio.sleep(0.005)
+
+    async with asyncio.timeout(60), asyncio.TaskGroup() as group:
+        sending = group.create_task(keep_sending())
+        services.start("worker")
+        kinds = set()
+        while "intensity_over_allowance" not in kinds:
+            await asyncio.sleep(0.5)
+            kinds = {alert["kind"] for alert in await read_values(kafka, "alerts")}
+        sending.cancel()

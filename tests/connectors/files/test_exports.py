@@ -222,3 +222,50 @@ def test_two_spellings_of_a_state_are_one(tmp_path):
     )
     found = study(tmp_path, "availability", "vehicle,time,state|" + "|".join(rows)).json
     assert list(found["steady_state"].values()) == pytest.approx([0.5, 0.5])
+
+
+def test_a_cards_rows_of_mileage_and_averages_are_not_taken_for_unused_readings(tmp_path):
+    content = table(
+        "Date;;15.01.2025;17.03.2025|Mileage;;100000;120000|Sd;1L;31;30|;Mittelwert;31;30|;2L;29;28"
+    )
+    found = messages(tmp_path, content, vehicle="W17")
+    flanges = [(m.odometer_km, m.axle, m.left["flange_thickness_mm"]) for m in found]
+    assert flanges == [(100_000, 1, 31), (100_000, 2, 29), (120_000, 1, 30), (120_000, 2, 28)]
+    shown = run("inspect", tmp_path / "tablea", "--vehicle", "W17")
+    assert shown.status == 0 and "not used" not in " ".join(shown.stdout.split())
+
+
+def test_a_title_gives_the_axle_of_wheel_readings_but_not_of_a_sensor_log(tmp_path):
+    wheels = table("Axle: 2|vehicle;date;side;Sd|W17;2025-01-15;L;30")
+    assert [reading.axle for reading in messages(tmp_path, wheels)] == [2]
+    log = table("Axle: 2|vehicle;time;oil_c;ambient_c|W17;2025-01-15 10:00;70;12")
+    assert [frame.signals for frame in messages(tmp_path, log)] == [{"oil_c": 70, "ambient_c": 12}]
+
+
+def test_inspect_shows_the_columns_once_above_what_stops_it(tmp_path):
+    path = tmp_path / "wheels.csv"
+    unknown = table("vehicle;date;colour|W17;2025-01-15;red")
+    for content in (unknown, wearing("Mileage", (100, 120, 140))):
+        path.write_bytes(content)
+        done = run("inspect", path)
+        assert (done.status, done.stdout.count("Read as")) == (2, 1)
+
+
+def test_texts_that_repeat_are_a_sensor_logs_modes_and_others_are_reports_of_work(tmp_path):
+    def log(*texts):
+        rows = (f"7;2025-01-15 10:0{n};{n}.5;{text}" for n, text in enumerate(texts))
+        return table("vehicle;time;x1;info|" + "|".join(rows))
+
+    found = messages(tmp_path, log("full load", "no load", "full load", "no load"))
+    assert [frame.signals for frame in found] == [{"x1": n + 0.5} for n in range(4)]
+    with pytest.raises(InputError, match="a list of work or events"):
+        inputs(tmp_path, log("door stuck", "lamp out", "door stuck", "seat torn"))
+
+
+def test_a_vehicle_from_the_title_is_noted_unless_it_is_the_one_given(tmp_path):
+    path = tmp_path / "wheels.csv"
+    path.write_bytes(table("Wagon 17|date;axle;side;Sd|2025-01-15;1;L;30"))
+    note = "the vehicle is '17', from the title"
+    for flags, is_noted in (((), True), (("--vehicle", 18), True), (("--vehicle", 17), False)):
+        done = run("inspect", path, *flags)
+        assert (done.status, note in " ".join(done.stdout.split())) == (0, is_noted)

@@ -66,3 +66,11 @@ def test_a_hot_reading_is_judged_when_rows_share_a_time(tmp_path):
     for frame in frames:
         feed.send(frame.model_dump(mode="json"))
     assert [alert.severity for alert in feed.alerts] == ["warning"]
+
+
+def test_a_misspelt_type_costs_only_its_own_row(tmp_path):
+    table = b"type,vehicle,time,component\nfailure,7,2026-03-01,door\nfailrue,7,2026-03-02,door"
+    found = inputs(tmp_path, table)
+    (refused,) = (each for each in found if each.refused)
+    assert "'failrue' is not a known message type" in refused.refused.reason
+    assert (refused.origin["line"], len(found)) == (3, 2)

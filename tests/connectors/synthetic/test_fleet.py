@@ -139,3 +139,19 @@ def test_wheel_work_can_join_planned_visits_and_status_can_follow_them():
     assert moments["maintenance"] >= planned
     for lives in fleet.truth.wheel_lives.values():
         assert all(new.start_km <= worn.limit_km + 1 for worn, new in pairwise(lives))
+
+
+def test_a_turning_at_a_planned_visit_costs_only_what_was_worn_by_then():
+    exact = {"flange_noise_mm": 0, "diameter_noise_mm": 0, "outlier_share": 0}
+    wheels = WheelPlan(at_planned_visits=True, start_new=True, **exact)
+    fleet = only(wheels=wheels, visits=VisitPlan(), vehicles=2, days=1500)
+    found, expected = [], []
+    for message in (message for message in fleet.messages() if "left" in message):
+        new, turned, *later = fleet.truth.wheel_lives[message["vehicle"], message["axle"]]
+        since_km = message["odometer_km"] - turned.start_km
+        if since_km > 0 and all(message["odometer_km"] < life.start_km for life in later):
+            lost_per_km = new.diameter_rate_per_km + 2 * max(new.flange_rate_per_km)
+            turned_mm = 860 - (turned.start_km - new.start_km) * lost_per_km
+            expected.append(turned_mm - since_km * turned.diameter_rate_per_km)
+            found.append(message["left"]["diameter_mm"])
+    assert len(found) > 20 and found == pytest.approx(expected, abs=0.01)

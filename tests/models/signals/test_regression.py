@@ -7,6 +7,7 @@ from scipy.stats import linregress
 
 from models.signals.compiled import compiled_sweep, compiled_window_work
 from models.signals.drift import credible_slope, onset_s
+from models.signals.group import NEVER, Group
 from models.signals.moments import size_of_moments, update_moments
 from models.signals.regression import covariance
 from models.signals.sweep import LOOK, PLAN
@@ -69,3 +70,14 @@ def test_a_ramp_has_a_slope_and_a_step_has_none():
         linregress(times_s[18:], ramp[18:]).slope
     )
     assert credible_slope(times_s, step, 15) == 0
+
+
+def test_a_signals_history_holds_the_highest_reading_of_each_window():
+    """A window gives its peak as the rise over its mean."""
+    means, rises = 60 + ROWS[:, 0], 5 + abs(ROWS[:, 1])
+    group = Group.starting(["oil_c"], [])
+    for hour, window in enumerate(np.column_stack([means, rises])):
+        group.update(3600.0 * hour, window, np.array([NEVER]))
+    history = group.history(0)
+    assert history.measured[-10:] == pytest.approx(means[-10:])
+    assert history.peaks[-10:] == pytest.approx((means + rises)[-10:])

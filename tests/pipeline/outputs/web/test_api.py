@@ -1,10 +1,17 @@
+import errno
 import json
+import os
+import socket
 from http.client import HTTPConnection
 from urllib.parse import quote
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from connectors.errors import InputError
+from pipeline.drivers.serve import server as serving
+from pipeline.drivers.serve.sources import ResultsFolder
+from pipeline.settings import Settings
 from tests.support import railwatch
 
 TOKEN = "a-token-of-some-length"
@@ -73,3 +80,13 @@ def test_a_token_guards_all_but_the_health_checks(serve):
 def test_off_loopback_it_does_not_start_without_a_token(results):
     refusal = railwatch("serve", "--results", results, "--host", "0.0.0.0", status=2, timeout=30)
     assert "RAILWATCH_SERVE__TOKEN" in refusal.stderr
+
+
+async def test_a_port_that_is_not_allowed_is_refused_in_the_systems_words(results, monkeypatch):
+    def forbid(*_):  # root, who may be running the tests, is refused no port
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+    monkeypatch.setattr(socket.socket, "bind", forbid)
+    with pytest.raises(InputError) as refusal:
+        await serving.serve(ResultsFolder(results), Settings(serve={"port": 80}))
+    assert str(refusal.value) == "cannot listen on 127.0.0.1, port 80: Permission denied"

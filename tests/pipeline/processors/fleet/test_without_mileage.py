@@ -118,3 +118,15 @@ def test_the_subways_failures_are_forecast_for_90_days(subway):
     view = fed(known, Settings(forecast={"replications": 20})).finish()
     (forecast,) = view.forecasts.values()
     assert sum(day.arrivals.failure.mean for day in forecast.days) == pytest.approx(real, rel=0.25)
+
+
+def test_a_vehicle_whose_failures_give_its_mileage_also_runs_on_after_the_last():
+    """Eight months without a failure are no sign of leaving, at two failures a year."""
+
+    def exposure_h(messages):
+        (figures,) = judged(in_time_order(STEADY + messages))[0].classes
+        return figures.intensity.lifetime.exposure_h
+
+    own = failures("X", [10, 400, 860])
+    gained_days = (exposure_h(own) - exposure_h([])) / 24
+    assert gained_days == pytest.approx(1100, abs=30)

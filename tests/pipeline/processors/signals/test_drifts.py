@@ -230,3 +230,13 @@ def test_a_sensor_that_stays_frozen_after_the_logger_is_reported():
     assert [(a.kind, a.subject) for a in fed(frames_of(series)).alerts] == [
         ("sensor_fault", "winding_c")
     ]
+
+
+def test_signals_without_context_still_judge_each_other():
+    """The fault is two deviations of the common swing, and a lone signal would need three."""
+    chance = np.random.default_rng(0)
+    swing = np.sqrt(2) * np.sin(2 * np.pi * np.arange(40 * DAY) / (3 * DAY))
+    series = {f"x{n}": 50 + swing + chance.normal(0, 0.05, len(swing)) for n in (1, 2, 3)}
+    assert fed(frames_of(series)).alerts == []
+    feed = fed(frames_of(with_fault(series, "x2", 30, 0.1, 2)))
+    assert named(feed) == {"x2"} and 30 < day_of(feed.alerts[0]) < 33

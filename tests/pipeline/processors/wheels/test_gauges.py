@@ -150,3 +150,9 @@ def test_a_hopeful_gauge_does_not_hide_a_worn_reading_of_the_same_time(history, 
     feed = fed(history + pair[::order])
     assert life(feed).trends[0].value == pytest.approx(25.5, abs=0.2)
     assert open_alerts(feed)["wheel_life", "axle 1"].severity != "info"
+
+
+def test_a_steady_offset_is_told_once():
+    feed = fed(measured("AB" * 15, {"B": 2}, noise_mm=0))
+    (told,) = (alert for alert in feed.alerts if alert.kind == "gauge_offset")
+    assert (told.evidence["source"], told.evidence["offset"]) == ("B", pytest.approx(2, abs=0.2))
