@@ -25,7 +25,7 @@ OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecas
 RESOLVED_ALERTS_KEPT = 20_000
 REJECTED_KEPT = 200
 # Beyond so many vehicles or resolved alerts, what is seldom read is kept on disk.
-_MOST_IN_MEMORY = 1000
+_MOST_IN_MEMORY = 500
 _SHARED_OF_ALERTS = ("vehicle", "vehicle_class", "depot", "kind", "subject", "component", "since")
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 

@@ -84,7 +84,7 @@ def test_advice_on_turning():
     assert (advice.action, advice.lasts_to_next_visit, advice.forces_axles) == (
         "reprofile",
         True,
-        [2],
+        (2,),
     )
     assert advice.turning_now_mm == pytest.approx(3 * (32 - 29.04), abs=0.3)
     assert advice.turning_when_due_mm == pytest.approx(3 * (32 - 25), abs=1)
