@@ -44,10 +44,12 @@ _FAR_BEHIND, _SLICE_WHEN_FAR_BEHIND_S = 5000, 0.1
 # Inputs that come meanwhile get a turn of this length after each slice.
 _INPUT_TURN_S = 0.002
 # A busy partition runs this many times as long as its last checkpoint took to pack.
-_RUN_PER_PACKING = 60
+_RUN_PER_PACKING = 200
 _RUN_PER_PACKING_WHILE_FORWARDING = 4
 # Of the time that packing leaves to inputs.
 _LONGEST_RUN_S = 5
+# While this share of inputs is of vehicles not yet changed, waiting only lengthens the checkpoint.
+_LARGE_FLEET_SHARE, _MANY_CHANGED = 0.1, 100
 _MOST_WAITING_BYTES = 8 * 1024 * 1024
 _MOST_WAITING_ALERTS = 20_000
 _REVIEWS_A_CHECKPOINT = 500
@@ -82,9 +84,10 @@ class VehicleTask:
         self._checkpointing = asyncio.Lock()
         self._half_stored = False
         self._packing_s = 0.0
-        self._checkpoint_at = self._input_at = time.monotonic()
+        self._checkpoint_at = time.monotonic()
         self._packed_at = shared.running_s()
         self._behind = 0
+        self._newly_changed_share = 0.0
 
     @property
     def wants_input(self) -> bool:
@@ -121,7 +124,7 @@ class VehicleTask:
         if self._needs_kept or self._settling:
             return  # it is fetched again
         self._now_s = time.time()
-        alerts_before = len(self._alerts)
+        alerts_before, changed_before = len(self._alerts), len(self._stage.changed)
         route = self._router.route
         for done, record in enumerate(batch.records):
             try:
@@ -138,11 +141,13 @@ class VehicleTask:
                 self._claim.faulty_offsets.add(record.offset)
                 raise StartOver("to reject a record that the processor failed on") from None
         self.next_offset = batch.end
-        self._input_at = self._shared.input_at = time.monotonic()
+        self._shared.input_at = time.monotonic()
         self._behind = batch.log_end - batch.end
         if not batch.records:
             return
         self._count(batch, len(self._alerts) - alerts_before)
+        share = (len(self._stage.changed) - changed_before) / len(batch.records)
+        self._newly_changed_share += (share - self._newly_changed_share) / 8
         produced_s = batch.records[0].timestamp / 1000
         if len(self._alerts) > alerts_before:
             self._alerts_produced_s.append(produced_s)
@@ -177,7 +182,9 @@ class VehicleTask:
             if topic.epochs[source.partition] > was.epochs[source.partition]:
                 raise StartOver("because its leader has changed")
             await confirm(self._progress, source, offset, inspector)
-            await self._claim.writer.commit(lambda: self._take_alerts() + records, {source: offset})
+            # An alert in the long transaction would hide every partition's until it ends.
+            await self._claim.writer.commit(self._take_alerts_unless_held)
+            await self._claim.writer.commit(lambda: self._take_packed() + records, {source: offset})
             self.stored_offset, self._half_stored, self._settling = offset, False, False
             self._stage.trim(self._most_decoded)
             self._checkpoint_at = time.monotonic()
@@ -253,8 +260,13 @@ class VehicleTask:
         if self._shared.running_s() - self._packed_at >= _LONGEST_RUN_S:
             return True
         # While it lags, its records are out of date whatever it does.
-        is_idle = now - self._input_at > _IDLE_S
-        return self._behind <= 0 and (is_idle or elapsed_s >= self._packing_s * _RUN_PER_PACKING)
+        is_idle = now - self._shared.input_at > _IDLE_S
+        is_growing = (
+            self._newly_changed_share > _LARGE_FLEET_SHARE
+            and len(self._stage.changed) > _MANY_CHANGED
+        )
+        has_run = elapsed_s >= self._packing_s * _RUN_PER_PACKING
+        return self._behind <= 0 and (is_idle or is_growing or has_run)
 
     async def _send_alerts(self) -> None:
         while True:
@@ -268,11 +280,13 @@ class VehicleTask:
             await asyncio.sleep(next_at - time.monotonic())
 
     def _take_alerts_unless_held(self) -> list[Outgoing]:
-        return [] if self._settling or self._stage.unsettled else self._take_alerts()
+        is_held = self._settling or self._stage.unsettled
+        return [] if is_held else self._take_alerts(len(self._alerts))
 
-    def _take_alerts(self) -> list[Outgoing]:
-        """Inputs that came after the packing may have unsettled a vehicle: their alerts stay."""
-        count = self._packed_alerts if self._stage.unsettled else len(self._alerts)
+    def _take_packed(self) -> list[Outgoing]:
+        return self._take_alerts(self._packed_alerts)
+
+    def _take_alerts(self, count: int) -> list[Outgoing]:
         alerts, self._alerts = self._alerts[:count], self._alerts[count:]
         self._packed_alerts = 0
         return alerts
@@ -286,6 +300,7 @@ class VehicleTask:
             if announce:
                 self._alerts += map(self._shared.alert, self._stage.announce(name))
             self._alerts += map(self._shared.alert, self._stage.review(name))
+            self._settling = True  # these alerts leave only with the state that gave them
             if count % _REVIEWS_A_CHECKPOINT == 0:
                 await self.checkpoint()
                 self._claim.on_progress()
