@@ -5,6 +5,7 @@ import json
 import tomllib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -171,7 +172,7 @@ def known_lives(seed: int, vehicles: int, wheels: WheelPlan, calibrating: bool) 
             (
                 readings[life.vehicle] / scored.plan.axles,
                 scored.truth.remaining_km(life.vehicle, life.axle, life.odometer_km),
-                *(np.inf if km is None else km for _, km in life.remaining_km),
+                *(np.inf if km is None else km for km in astuple(life.remaining_km)),
             )
             for life in replay.checkpoint().lives()
             if life.odometer_km is not None

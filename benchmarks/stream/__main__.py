@@ -35,14 +35,14 @@ class Workload(NamedTuple):
 
 
 WORKLOADS = {
-    "wheels": Workload("wheels", 500, 300_000, {DEFERRING_QUIX: 1.2}),
-    "frames": Workload("diagnostics", 500, 600_000, {DEFERRING_QUIX: 1.2}),
-    "wheels-large": Workload("wheels", 10_000, 240_000, {DEFERRING_QUIX: 1, RELEASE: 3}),
-    "frames-large": Workload("diagnostics", 10_000, 500_000, {DEFERRING_QUIX: 1}),
+    "wheels": Workload("wheels", 500, 180_000, {DEFERRING_QUIX: 1.2}),
+    "frames": Workload("diagnostics", 500, 450_000, {DEFERRING_QUIX: 1.2}),
+    "wheels-large": Workload("wheels", 10_000, 160_000, {DEFERRING_QUIX: 1, RELEASE: 3}),
+    "frames-large": Workload("diagnostics", 10_000, 400_000, {DEFERRING_QUIX: 1}),
 }
 MAKERS = {"wheels": wheel_stream, "diagnostics": diagnostic_stream}
 # A slow contender is timed on the start of the stream, which is its cheaper part.
-SHARE_OF_STREAM = {PER_EVENT_QUIX: 0.15, PER_EVENT_FAUST: 0.05, RELEASE: 0.25}
+SHARE_OF_STREAM = {PER_EVENT_QUIX: 0.12, PER_EVENT_FAUST: 0.04, RELEASE: 0.2}
 
 
 def speed(new_rig: Callable[[str], Rig], workload: Workload, size: float, rounds: int) -> None:

@@ -21,7 +21,7 @@ from connectors.messages.inputs import STREAMS
 from models.signals import compiled
 from models.wear import estimator
 from pipeline.drivers.service import exit_within
-from pipeline.drivers.worker.batching import Batch, BatchingApp
+from pipeline.drivers.worker.batching import FAR_BEHIND, Batch, BatchingApp
 from pipeline.drivers.worker.fleet_task import FleetTask
 from pipeline.drivers.worker.health import Health, HealthServer
 from pipeline.drivers.worker.metrics import WorkerMetrics
@@ -36,7 +36,8 @@ from pipeline.settings import Settings
 
 log = logging.getLogger(__name__)
 
-# An alert's transaction needs dozens of the event loop's turns, so each must be short.
+# An alert's transaction needs dozens of the event loop's turns, so each must be short,
+# unless the alerts are late anyway.
 _RECORDS_A_TURN = 32
 
 
@@ -117,7 +118,8 @@ class Worker:
 
         async def agent(batches: AsyncIterable[Batch]) -> None:
             async for batch in batches:
-                for part in batch.slices(_RECORDS_A_TURN):
+                is_far_behind = batch.log_end - batch.end > FAR_BEHIND
+                for part in batch.slices(_RECORDS_A_TURN * (8 if is_far_behind else 1)):
                     if owner := self._owners.get(batch.partition):
                         owner.apply(part)
                     await asyncio.sleep(0)

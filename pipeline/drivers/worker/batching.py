@@ -22,6 +22,9 @@ from connectors.kafka.connecting import REQUEST_TIMEOUT_MS, client_arguments
 from pipeline.core.time_units import DAY_S
 from pipeline.settings import Settings
 
+FAR_BEHIND = 10_000
+"""So many unread records in a partition are more than a passing burst."""
+
 _RECORDS_A_ROUND = 2000
 _POLL_S = 0.1
 # A round has a fixed cost, so the broker lets a trickle gather.

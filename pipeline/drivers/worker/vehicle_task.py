@@ -17,7 +17,7 @@ from connectors.kafka.checks import partitions_changed
 from connectors.kafka.sending import Outgoing
 from connectors.messages.inputs import Message, Stream
 from pipeline.core.kept_inputs import InputsNeeded
-from pipeline.drivers.worker.batching import Batch
+from pipeline.drivers.worker.batching import FAR_BEHIND, Batch
 from pipeline.drivers.worker.kept import read_kept
 from pipeline.drivers.worker.progress import (
     PROGRESS_CODEC,
@@ -39,8 +39,8 @@ _IDLE_S = 0.15
 # A lone alert leaves at once. A transaction costs the broker too, so those behind it gather.
 _ALERT_GATHERING_S = 0.15
 _PACKING_SLICE_S = 0.004
-# So many records behind, a partition's alerts are late anyway, and its checkpoints go first.
-_FAR_BEHIND, _SLICE_WHEN_FAR_BEHIND_S = 5000, 0.1
+# Far behind, a partition's alerts are late anyway, and catching up comes first.
+_SLICE_WHEN_FAR_BEHIND_S, _GATHERING_WHEN_FAR_BEHIND_S = 0.1, 2.0
 # Inputs that come meanwhile get a turn of this length after each slice.
 _INPUT_TURN_S = 0.002
 # A busy partition runs this many times as long as its last checkpoint took to pack.
@@ -211,7 +211,7 @@ class VehicleTask:
                 for topic, key, record in self._stage.describe(change):
                     value = record.encode() if record else None
                     records.append(self._shared.record(topic, key, value))
-                is_far_behind = self._behind > _FAR_BEHIND
+                is_far_behind = self._behind > FAR_BEHIND
                 slice_s = _SLICE_WHEN_FAR_BEHIND_S if is_far_behind else _PACKING_SLICE_S
                 if time.perf_counter() > started + slice_s:
                     self._charge_packing(started)
@@ -272,7 +272,9 @@ class VehicleTask:
         while True:
             await self._alerts_waiting.wait()
             self._alerts_waiting.clear()
-            next_at = time.monotonic() + _ALERT_GATHERING_S
+            is_far_behind = self._behind > FAR_BEHIND
+            gathering_s = _GATHERING_WHEN_FAR_BEHIND_S if is_far_behind else _ALERT_GATHERING_S
+            next_at = time.monotonic() + gathering_s
             produced, self._alerts_produced_s = self._alerts_produced_s, []
             await self._claim.writer.commit(self._take_alerts_unless_held)
             for produced_s in produced:

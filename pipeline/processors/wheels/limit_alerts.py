@@ -1,11 +1,6 @@
 """Readings past a limit. Each alerts, whatever its time and whatever the trend makes of it."""
 
-import math
-
-import numpy as np
-
 from connectors.messages.alerts import Alert, Severity
-from models.wear.engine.arrays import VALUES
 from models.wear.engine.assessment import OUTLIER_SDS
 from pipeline.alerts.kinds import WHEEL_LIMIT
 from pipeline.processors.wheels.latest import Measured, worst_of_days
@@ -44,14 +39,12 @@ def report_unseen(position: Position, past: Readings, time_s: float, source: flo
 
 def columns_past_limit(position: Position) -> list[int]:
     """By their latest readings."""
-    rules, rows = position.rules, position.wheelset.window.rows()
-    least = np.fmin.reduce(rows, initial=math.inf).tolist()
-    most = np.fmax.reduce(rows, initial=-math.inf).tolist()
+    rules, rows = position.rules, position.wheelset.window.rows().tolist()
     return [
         column
-        for column, (lowest, highest) in enumerate(rules.bounds)
-        if least[VALUES + column] < lowest or most[VALUES + column] > highest
-        if worst_of_days(rows.tolist(), column, rules, 1)[0].room < 0
+        for column in range(len(rules.bounds))
+        for latest in worst_of_days(rows, column, rules, 1)
+        if latest.room < 0
     ]
 
 
