@@ -237,4 +237,4 @@ def _triples(series: Sequence[Series]) -> tuple[Table, Table, Table]:
     share = np.clip((km[at] - km[at - 1] + 0.5) / (np.abs(km[at + 1] - km[at - 1]) + 1), 0, 1)
     residuals = values[at] - (1 - share) * values[at - 1] - share * values[at + 1]
     shares = np.column_stack([(1 - share) ** 2, np.ones(len(share)), share**2])
-    return residuals, shares, sources[at[:, None] + [-1, 0, 1]]
+    return residuals, shares, sources[np.column_stack([at - 1, at, at + 1])]
