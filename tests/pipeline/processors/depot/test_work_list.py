@@ -295,7 +295,7 @@ def test_work_that_never_finds_room_is_still_listed():
 
 @pytest.mark.parametrize("is_dated", [True, False])
 def test_closures_are_said_to_be_left_out_only_where_readings_have_no_dates(is_dated):
-    readings = [message if is_dated else message | {"time": None} for message in wearing("1", 1)]
+    readings = [message | {"undated": not is_dated} for message in wearing("1", 1)]
     depot = {"closures": [{"from": "2024-06-10", "to": "2024-06-12"}]}
     settings = Settings.model_validate({"depot": depot, "forecast": {"replications": 20}})
     said = replayed(settings, readings).view.forecasts["main"].assumptions
