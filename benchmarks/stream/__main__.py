@@ -106,11 +106,20 @@ def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
         result = scale.large_fleet(rig, payloads)
     print(f"  {result.per_second:,.0f} messages/s; recovery in {result.recovery_s:.1f} s")
     for name, peak_mb in result.peak_mb.items():
-        report(f"peak memory of {name}, MB", peak_mb, most=1024 if "worker" in name else 350)
+        report(f"peak memory of {name}, MB", peak_mb, most=1024)
+
+
+def readers(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
+    copies = 25
+    payloads = wheel_stream(wheelsets // copies // AXLES, wheelsets // copies * 14)
+    print(f"readers: {wheelsets:,} wheelsets", flush=True)
+    with new_rig("wheels") as rig:
+        for name, peak_mb in scale.readers(rig, payloads, copies).items():
+            report(f"peak memory of {name}, MB", peak_mb, most=350)
 
 
 def main() -> None:
-    sized = {"growth": (growth, 100_000), "fleet": (fleet, 100_000)}
+    sized = {"growth": (growth, 100_000), "fleet": (fleet, 100_000), "readers": (readers, 100_000)}
     parts = [*WORKLOADS, *sized]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.stream", description=__doc__)
     parser.add_argument("--only", action="append", choices=parts)

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from benchmarks.stream.rig import Rig, peak_memory_mb
+from pipeline.settings import Settings
 from tests.kafka.services import wait_until
+from tests.kafka.traffic import replayed
 
 _WARM_UP = 2000
+_PAGES = ("status", "vehicles", "wheelsets", "alerts", "work", "vehicle?name=0-001")
 
 
 class Run(NamedTuple):
@@ -40,12 +43,28 @@ def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
     started = time.monotonic()
     worker = rig.start(**quick_session).wait_ready()
     recovery_s = time.monotonic() - started
+    peaks["recovered worker"] = peak_memory_mb(worker)
+    return LargeFleet(messages / seconds, peaks, recovery_s)
+
+
+def readers(rig: Rig, payloads: Sequence[bytes], copies: int) -> dict[str, float]:
+    """The peaks of `forecast` and `serve`, on copies of one fleet's results under other names."""
+    replay = replayed(Settings(), payloads)
+    view = replay.view
+    records = [("remaining-life", w.json) for own in view.wheelsets.values() for w in own.values()]
+    records += [("summaries", s.encode()) for own in view.summaries.values() for s in own.values()]
+    records += [("alerts", alert.encode()) for alert in replay.alerts if alert.vehicle]
+    for copy in range(copies):
+        for number, (topic, value) in enumerate(records):
+            own = value.replace(b"SYN-", b"%d-" % copy).replace(b'"id":"', b'"id":"%d-' % copy)
+            rig.producer.produce(rig.kafka.topic(topic), own, f"{copy}/{number}")
+        rig.producer.flush()
+    rig.producer.produce(rig.kafka.topic("fleet"), view.fleet.encode(), "fleet")
+    rig.producer.flush()
 
     forecast, serve = (rig.start(command=name) for name in ("forecast", "serve"))
     wait_until(lambda: "railwatch_forecast" in serve.get("/metrics")[1], 900, "a forecast")
-    for page in ("status", "vehicles", "wheelsets", "alerts", "work", "vehicle?name=SYN-001"):
+    for page in _PAGES:
         if (answer := serve.get(f"/api/v1/{page}", timeout_s=120))[0] != 200:
             raise RuntimeError(f"{page}: {answer}")
-    for name, service in {"recovered worker": worker, "forecast": forecast, "serve": serve}.items():
-        peaks[name] = peak_memory_mb(service)
-    return LargeFleet(messages / seconds, peaks, recovery_s)
+    return {"forecast": peak_memory_mb(forecast), "serve": peak_memory_mb(serve)}
