@@ -63,8 +63,8 @@ def readers(rig: Rig, payloads: Sequence[bytes], copies: int) -> dict[str, float
     rig.producer.flush()
 
     forecast, serve = (rig.start(command=name) for name in ("forecast", "serve"))
-    wait_until(lambda: "railwatch_forecast" in serve.get("/metrics")[1], 900, "a forecast")
-    for page in _PAGES:
-        if (answer := serve.get(f"/api/v1/{page}", timeout_s=120))[0] != 200:
+    wait_until(lambda: "latest_day" in serve.get("/api/v1/work")[1], 900, "a work list")
+    for page in ("metrics", *(f"api/v1/{name}" for name in _PAGES)):
+        if (answer := serve.get(f"/{page}", timeout_s=120))[0] != 200:
             raise RuntimeError(f"{page}: {answer}")
     return {"forecast": peak_memory_mb(forecast), "serve": peak_memory_mb(serve)}

@@ -5,6 +5,8 @@ import threading
 from collections import defaultdict
 from typing import IO
 
+from pipeline.core.sharing import shared
+
 _SLOT_BYTES = 256
 
 
@@ -34,7 +36,7 @@ class SpillFile:
             except OSError:
                 return content
             self.size = max(self.size, place + _room_for(len(content)))
-        return Spilled(self, place, len(content))
+        return Spilled(self, place, shared(len(content)))
 
     def read(self, place: int, size: int) -> bytes:
         assert self._file

@@ -16,7 +16,7 @@ from connectors.messages.remaining_life import WheelsetLife
 from connectors.messages.summary import Summary
 from pipeline.core.present import Present, present_of
 from pipeline.core.serials import SerialRegister
-from pipeline.core.sharing import share_values
+from pipeline.core.sharing import share_values, shared
 from pipeline.core.spilling import Spilled, SpillFile
 from pipeline.core.wheelset import Wheelset
 
@@ -79,6 +79,7 @@ class FleetView:
         elif topic == "summaries":
             summary = Summary.model_validate_json(value)
             summary.slim()
+            vars(summary).update({name: shared(own) for name, own in vars(summary).items()})
             self._file_summary(summary.vehicle, summary.stream, summary)
         elif topic == "alerts":
             self._apply_alert(Alert.decode(value))
@@ -165,6 +166,7 @@ class FleetView:
         if known and known.sequence > alert.sequence:
             return  # redelivered after a later change
         share_values(alert, "time", "summary", *_SHARED_OF_ALERTS)
+        alert.evidence.update({name: shared(own) for name, own in alert.evidence.items()})
         if alert.state == "firing":
             if known and SEVERITY_RANK[alert.severity] > SEVERITY_RANK[known.severity]:
                 self.escalations[alert.id] = alert.time or _UNDATED
