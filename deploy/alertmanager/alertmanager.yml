@@ -1,7 +1,8 @@
 route:
   receiver: operator
   group_by: [alertname]
-  group_wait: 30s
+  # Between two evaluations, lest a warning be told as resolved while its escalation is arriving.
+  group_wait: 25s
   group_interval: 5m
   repeat_interval: 4h
   routes:

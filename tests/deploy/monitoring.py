@@ -81,7 +81,8 @@ def alertmanager(folder, webhook_url, repeat_interval=None):
             receiver["webhook_configs"] = [{"url": webhook_url}]
     routes = [config["route"]]
     for route in routes:
-        route.update(group_wait="1s", group_interval="1s")
+        # Between two evaluations: one that escalates an alert must have arrived whole.
+        route.update(group_wait="1500ms", group_interval="1s")
         route.update({"repeat_interval": repeat_interval} if repeat_interval else {})
         routes += route.get("routes", [])
     command = [program("prometheus-alertmanager", "alertmanager"), "--cluster.listen-address="]
