@@ -89,8 +89,9 @@ def needed_rights(options: KafkaOptions, use: Use) -> dict[str, tuple[Right, ...
     return own | {source.topic: (Right.Read,) for source in options.sources}
 
 
-def partition_writer_id(topic: str, partition: int) -> str:
-    return f"{topic}.{partition}"
+def partition_writer_ids(topic: str, partition: int) -> tuple[str, str]:
+    """For its checkpoints, and for its alerts."""
+    return f"{topic}.{partition}", f"{topic}.{partition}.alerts"
 
 
 def source_writer_id(options: KafkaOptions, topic: str) -> str:
@@ -101,9 +102,10 @@ def writer_ids(options: KafkaOptions, existing: Mapping[str, TopicInfo]) -> list
     """The workers' transactional ids."""
     shape_of = shapes(options, existing)
     return [
-        partition_writer_id(topic, partition)
+        writer_id
         for topic in map(options.topic, AGENT_TOPICS)
         for partition in range(shape_of[topic].partitions)
+        for writer_id in partition_writer_ids(topic, partition)
     ] + [source_writer_id(options, source.topic) for source in options.sources]
 
 

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Collection, Iterable, Mapping
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
@@ -47,6 +47,8 @@ async def send_all(producer: AIOKafkaProducer, records: Iterable[Outgoing]) -> N
         if not filling or not filling[-1].append(
             timestamp=None, key=key, value=value, headers=headers
         ):
+            if filling:
+                await asyncio.sleep(0)  # a long transaction lets the others' steps through
             batch = producer.create_batch()
             batch.append(timestamp=None, key=key, value=value, headers=headers)
             batches.setdefault((topic, partition), []).append(batch)
@@ -105,13 +107,18 @@ class FencedWriter:
 
 
 @asynccontextmanager
-async def take_over(options: KafkaOptions, writer_id: str) -> AsyncIterator[FencedWriter]:
-    """Fence the id's last writer, and finish its last commit.
+async def take_over(options: KafkaOptions, *writer_ids: str) -> AsyncIterator[list[FencedWriter]]:
+    """Fence each id's last writer, and finish its last commit.
 
     Kafka 4.4 can acknowledge a commit and then not mark it in a partition that has no leader, as
     after a broker's crash. Readers stop at those records until the same id commits there again.
     """
-    async with open_producer(options, transactional_id=writer_id) as producer:
-        writer = FencedWriter(producer, options.group)
-        await writer.mark(await with_open_transactions(options, all_topics(options)))
-        yield writer
+    async with AsyncExitStack() as stack:
+        writers = []
+        for writer_id in writer_ids:
+            opening = open_producer(options, transactional_id=writer_id)
+            writers.append(FencedWriter(await stack.enter_async_context(opening), options.group))
+        unfinished = await with_open_transactions(options, all_topics(options))
+        for writer in writers:
+            await writer.mark(unfinished)
+        yield writers

@@ -4,6 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Annotated
 
+import msgspec
 from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -21,6 +22,24 @@ _RANGE_ERRORS = {"greater_than_equal", "less_than_equal", "finite_number"}
 _ERRORS_SHOWN = 3
 _EPOCH, _LAST_PORTABLE_S = datetime(1970, 1, 1, tzinfo=UTC), 2**34
 _DATE_ALONE = re.compile(rb'("(?:time|at|earliest|until)"\s*:\s*"\d{4}-\d\d-\d\d)"')
+
+
+class _Named(msgspec.Struct):
+    vehicle: str
+
+
+_read_name = msgspec.json.Decoder(_Named).decode
+
+
+def vehicle_of(payload: bytes) -> str:
+    """Quickly, and the same for all messages of one vehicle. For bad input it is any text."""
+    try:
+        return _read_name(payload).vehicle.strip()
+    except (ValueError, RecursionError):
+        try:
+            return decode(payload, UTC).vehicle.strip()
+        except Refused:
+            return ""
 
 
 def decode(payload: bytes | None, zone: tzinfo) -> Message:

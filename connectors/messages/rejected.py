@@ -24,6 +24,10 @@ class Refused(Exception):
         self.cause: Cause = cause
         self.reason = reason
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Cause, str]]:
+        """So that it can pass between processes."""
+        return type(self), (self.cause, self.reason)
+
 
 class Repeat(Exception):
     """This input has been seen before, and changes nothing."""

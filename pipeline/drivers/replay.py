@@ -1,29 +1,35 @@
-"""The whole pipeline without a broker: the agents' own stages, fed in one process."""
+"""The whole pipeline without a broker: the agents' own stages, fed from files."""
 
-import time
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import chain
+from operator import itemgetter
 
 from connectors.messages.alerts import Alert
-from connectors.messages.decoding import decode
-from connectors.messages.inputs import Message, Stream, streams_of
-from connectors.messages.rejected import Fates, Origin, Refused, Rejected, Repeat, describe_origin
+from connectors.messages.decoding import vehicle_of
+from connectors.messages.inputs import Stream
+from connectors.messages.rejected import Fates, Origin, Refused, Rejected
+from pipeline.core.processes import Shards
 from pipeline.core.view import FleetView
-from pipeline.processors.stage import Stage
-from pipeline.processors.topology import make_processor
+from pipeline.drivers.stages import Given, Stages
 from pipeline.settings import Settings
+
+_INPUTS_A_ROUND, _VEHICLES_A_ROUND = 2000, 100
 
 
 class Replay:
-    """Alert changes gather in `alerts`, unless `on_alert` takes them."""
+    """Alert changes gather in `alerts`, unless `on_alert` takes them.
+
+    The results are the same for any number of `processes`. More than one need `with replay.shards`.
+    """
 
     def __init__(
         self,
         settings: Settings,
         on_alert: Callable[[Alert], object] | None = None,
         on_rejected: Callable[[Rejected], object] | None = None,
+        processes: int = 1,
     ) -> None:
         self.alerts: list[Alert] = []
         self.accepted: Counter[Stream] = Counter()
@@ -31,26 +37,23 @@ class Replay:
         self.repeats = 0
         self.view = FleetView()
         self._settings = settings
-        self._zone = settings.zone
-        self._now_s = time.time()
-        self._stages: dict[Stream, Stage[Any]] = {}
+        self.shards = Shards(partial(Stages, settings), processes)
         self._on_alert = on_alert or self.alerts.append
         self._on_rejected = on_rejected
 
     def feed(self, payload: bytes, origin: Origin) -> None:
-        try:
-            message = decode(payload, self._zone)
-            home, *others = streams_of(message)
-            self.repeats += not self._apply(home, message)
-            self.accepted[home] += 1
-            for stream in others:
-                with suppress(Refused):
-                    self._apply(stream, message)
-        except Refused as refused:
-            self.reject(refused, origin, payload)
-        except Exception as error:
-            error.add_note(f"while processing {describe_origin(origin)}")
-            raise
+        self.feed_all([(origin, payload, None)])
+
+    def feed_all(self, inputs: Iterable[Given]) -> None:
+        plain = ((origin, payload, refused) for origin, payload, refused in inputs)
+        for given, fate in self.shards.map(Stages.feed, plain, _vehicle_in, _INPUTS_A_ROUND):
+            if isinstance(fate, Refused):
+                self.reject(fate, *given[:2])
+            else:
+                stream, is_repeat, alerts = fate
+                self.accepted[stream] += 1
+                self.repeats += is_repeat
+                self._publish(alerts)
 
     def fates(self) -> Fates:
         used = self.accepted.total() - self.repeats
@@ -64,11 +67,12 @@ class Replay:
 
     def checkpoint(self) -> FleetView:
         """Bring the view's wheelsets and summaries up to the inputs fed so far."""
-        for stage in self._stages.values():
-            self._publish(stage.settle())
-            for name in list(stage.changed):
-                for topic, key, record in stage.take_change(name).updates:
-                    self.view.apply(topic, key, record.encode() if record else None)
+        alerts, changed = zip(*self.shards.each(Stages.settle), strict=True)
+        self._publish(sorted(chain(*alerts), key=lambda alert: alert.vehicle or ""))
+        work = Stages.take_records, sorted(chain(*changed)), itemgetter(0), _VEHICLES_A_ROUND
+        for _, records in self.shards.map(*work):
+            for record in records:
+                self.view.apply(*record)
         return self.view
 
     def finish(self) -> FleetView:
@@ -87,22 +91,11 @@ class Replay:
         self._publish(alerts)
         return view
 
-    def _apply(self, stream: Stream, message: Message) -> bool:
-        """False for a repeat."""
-        stage = self._stages.get(stream) or self._open_stage(stream)
-        try:
-            if alerts := stage.apply(message, self._now_s):
-                self._publish(alerts)
-        except Repeat:
-            return False
-        return True
-
-    def _open_stage(self, stream: Stream) -> Stage[Any]:
-        processor = make_processor(stream, self._settings)
-        self._stages[stream] = Stage(processor, {}, self._settings.max_ahead_days)
-        return self._stages[stream]
-
     def _publish(self, alerts: list[Alert]) -> None:
         for alert in alerts:
             self.view.apply("alerts", alert.id, alert.encode())
             self._on_alert(alert)
+
+
+def _vehicle_in(given: Given) -> str:
+    return vehicle_of(given[1])

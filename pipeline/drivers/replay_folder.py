@@ -1,6 +1,6 @@
 """A replay whose results go to a folder, whole or not at all."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
@@ -9,13 +9,14 @@ from connectors.errors import InputError
 from connectors.files.reading import FileInput
 from connectors.messages.rejected import describe_origin
 from connectors.messages.summary import Summary
+from pipeline.core.processes import usable_shards
 from pipeline.core.view import FleetView
 from pipeline.drivers.replay import Replay
 from pipeline.outputs.drafts import draft_of
 from pipeline.outputs.results import LINE_FILES, write_latest, write_settings, write_vehicles
 from pipeline.settings import Settings
 
-_MANY_READINGS = 2000
+_MANY_INPUTS, _MANY_READINGS = 10_000, 2000
 
 
 def replay_into(
@@ -53,30 +54,24 @@ def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Repla
         (draft / LINE_FILES["alerts"]).open("wb") as alerts,
         (draft / LINE_FILES["rejected"]).open("wb") as rejected,
     ):
+        rest = iter(inputs)
+        first = list(islice(rest, _MANY_INPUTS))
+        # A long history is spared the slow start that suits a short one.
+        if sum(b"wheel_measurement" in each.payload for each in first) > _MANY_READINGS:
+            from models.wear import estimator
+
+            estimator.warm_up()
         replay = Replay(
             settings,
             on_alert=lambda alert: alerts.write(alert.encode() + b"\n"),
             on_rejected=lambda record: rejected.write(record.encode() + b"\n"),
+            processes=usable_shards() if len(first) == _MANY_INPUTS else 1,
         )
-        for origin, payload, refused in _with_engine_for(inputs):
-            if refused:
-                replay.reject(refused, origin, payload)
-            else:
-                replay.feed(payload, origin)
-        if replay.accepted:
-            replay.finish()
+        with replay.shards:
+            replay.feed_all(chain(first, rest))
+            if replay.accepted:
+                replay.finish()
     return replay
-
-
-def _with_engine_for(inputs: Iterable[FileInput]) -> Iterator[FileInput]:
-    """A long history is spared the slow start that suits a short one."""
-    rest = iter(inputs)
-    first = list(islice(rest, _MANY_READINGS * 2))
-    if sum(b"wheel_measurement" in each.payload for each in first) > _MANY_READINGS:
-        from models.wear import estimator
-
-        estimator.warm_up()
-    return chain(first, rest)
 
 
 def _known_better(folder: Path, view: FleetView) -> list[str]:

@@ -11,11 +11,13 @@ from connectors.messages.rejected import Refused, Repeat
 from pipeline.alerts import life_cycle
 from pipeline.core.alert_log import AlertLog
 from pipeline.core.kept_inputs import InputsNeeded, KeptInputs, fingerprint_of
-from pipeline.core.processor import State, Update, Vehicle
+from pipeline.core.processor import CompactedTopic, State, Update, Vehicle
 from pipeline.core.state_codec import StateCodec
 from pipeline.core.time_units import DAY_S, HOUR_S
 from pipeline.processors import rework
 from pipeline.processors.topology import StreamProcessor
+
+Encoded = tuple[CompactedTopic, str, bytes | None]
 
 
 class Change(NamedTuple):
@@ -132,9 +134,7 @@ class Stage(Generic[State]):
 
     def describe(self, change: Change) -> list[Update]:
         """The compacted records of a vehicle as it was when packed."""
-        vehicle = self._decoded.get(change.vehicle)
-        if vehicle is None or change.vehicle in self.changed:
-            vehicle = self._codec.decode(change.packed, change.vehicle)
+        vehicle = self._codec.decode(change.packed, change.vehicle)
         return _with_removals(self._processor.snapshot(vehicle), change.updates)
 
     def trim(self, most_vehicles: int) -> None:
@@ -221,6 +221,10 @@ class Stage(Generic[State]):
         """Before a change that may leave the vehicle with fewer records."""
         removals = [Update(topic, key, None) for topic, key in self._processor.keys(vehicle)]
         self._stale_keys.setdefault(vehicle.name, []).extend(removals)
+
+
+def encoded(updates: Iterable[Update]) -> list[Encoded]:
+    return [(topic, key, record.encode() if record else None) for topic, key, record in updates]
 
 
 def refuse_if_far_ahead(message: Message, known_s: float, max_ahead_days: float) -> None:

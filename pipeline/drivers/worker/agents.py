@@ -20,8 +20,10 @@ from connectors.kafka.unpacking import bound_unpacking
 from connectors.messages.inputs import STREAMS
 from models.signals import compiled
 from models.wear import estimator
+from pipeline.core.processes import Child
 from pipeline.drivers.service import exit_within
-from pipeline.drivers.worker.batching import FAR_BEHIND, Batch, BatchingApp
+from pipeline.drivers.worker.batching import Batch, BatchingApp
+from pipeline.drivers.worker.describing import Describer
 from pipeline.drivers.worker.fleet_task import FleetTask
 from pipeline.drivers.worker.health import Health, HealthServer
 from pipeline.drivers.worker.metrics import WorkerMetrics
@@ -48,9 +50,11 @@ async def run_worker(settings: Settings) -> None:
     # A worker that compiled while it held partitions would lose them.
     estimator.warm_up()
     compiled.warm_up()
-    topics = await ensure_topics(settings.kafka, patient=True)
-    async with open_inspector(settings.kafka) as inspector:
-        await Worker(Shared(settings, topics, inspector, metrics), health).run()
+    # Before any connection is open, which a forked process would keep open too.
+    with Child(partial(Describer, settings)) as describer:
+        topics = await ensure_topics(settings.kafka, patient=True)
+        async with open_inspector(settings.kafka) as inspector:
+            await Worker(Shared(settings, topics, inspector, metrics, describer), health).run()
 
 
 class Worker:
@@ -118,8 +122,7 @@ class Worker:
 
         async def agent(batches: AsyncIterable[Batch]) -> None:
             async for batch in batches:
-                is_far_behind = batch.log_end - batch.end > FAR_BEHIND
-                for part in batch.slices(_RECORDS_A_TURN * (8 if is_far_behind else 1)):
+                for part in batch.slices(_RECORDS_A_TURN * (8 if batch.is_far_behind else 1)):
                     if owner := self._owners.get(batch.partition):
                         owner.apply(part)
                     await asyncio.sleep(0)

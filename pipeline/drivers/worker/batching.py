@@ -22,9 +22,8 @@ from connectors.kafka.connecting import REQUEST_TIMEOUT_MS, client_arguments
 from pipeline.core.time_units import DAY_S
 from pipeline.settings import Settings
 
-FAR_BEHIND = 10_000
-"""So many unread records in a partition are more than a passing burst."""
-
+# So many unread records in a partition are more than a passing burst.
+_FAR_BEHIND = 10_000
 _RECORDS_A_ROUND = 2000
 _POLL_S = 0.1
 # A round has a fixed cost, so the broker lets a trickle gather.
@@ -47,6 +46,10 @@ class Batch:
     log_end: int
     records: list[ConsumerRecord]
     done: asyncio.Event = field(default_factory=asyncio.Event)
+
+    @property
+    def is_far_behind(self) -> bool:
+        return self.log_end - self.end > _FAR_BEHIND
 
     def slices(self, records: int) -> Iterator["Batch"]:
         start = self.start

@@ -9,7 +9,7 @@ from aiokafka import TopicPartition, errors
 
 from connectors.errors import RailwatchError
 from connectors.kafka.connecting import BROKER_TROUBLE, refusal_in
-from connectors.kafka.layout import partition_writer_id
+from connectors.kafka.layout import partition_writer_ids
 from connectors.kafka.metadata import TopicInfo
 from connectors.kafka.sending import take_over
 from pipeline.drivers.worker.batching import Batch
@@ -25,7 +25,7 @@ _MOST_FAULTY_RECORDS = 100
 class Owner:
     """Safety rests on fencing alone, so it does not matter when a rebalance is noticed.
 
-    Opening the partition's transactional id makes the broker refuse every earlier owner, even one
+    Opening the partition's transactional ids makes the broker refuse every earlier owner, even one
     that is frozen in the middle of a write. Only then is the state read.
     """
 
@@ -83,15 +83,21 @@ class Owner:
         started = time.monotonic()
         options = self._shared.settings.kafka
         names, partition = (self.source.topic, self._table.changelog_topic_name), self.source[1]
-        writer_id = partition_writer_id(*self.source)
-        async with take_over(options, writer_id) as writer:
+        async with take_over(options, *partition_writer_ids(*self.source)) as writers:
             self._topics = await self._shared.inspector.topics(names)
             if len(self._topics) < len(names):
                 raise StartOver("because the topic is gone")
             topic = self._topics[self.source.topic]
             table = await self._table.restore(options, partition, self.note_progress)
+            writer, alert_writer = writers
             claim = Claim(
-                self.source, topic, table, writer, self.note_progress, self._faulty_offsets
+                self.source,
+                topic,
+                table,
+                writer,
+                alert_writer,
+                self.note_progress,
+                self._faulty_offsets,
             )
             task = self._make_task(claim)
             await task.prepare()

@@ -57,7 +57,7 @@ class SourceReader:
         topic = await self._await_topic()
         writer_id = source_writer_id(options, self.topic)
         async with (
-            take_over(options, writer_id) as writer,
+            take_over(options, writer_id) as (writer,),
             open_consumer(options, on_gap="none") as consumer,
         ):
             stored = await self._restore()

@@ -1,7 +1,6 @@
 """The work on one partition, for as long as this worker holds it unchallenged."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -13,7 +12,9 @@ from connectors.kafka.metadata import TopicInfo
 from connectors.kafka.sending import FencedWriter, Headers, Outgoing, keyed
 from connectors.messages.alerts import Alert
 from connectors.messages.rejected import Rejected
+from pipeline.core.processes import Child
 from pipeline.drivers.worker.batching import Batch
+from pipeline.drivers.worker.describing import Describer
 from pipeline.drivers.worker.metrics import WorkerMetrics
 from pipeline.drivers.worker.table import TablePartition
 from pipeline.settings import Settings
@@ -54,15 +55,10 @@ class Shared:
     topics: dict[str, TopicInfo]
     inspector: Inspector
     metrics: WorkerMetrics
-    packing_turn: asyncio.Lock = field(default_factory=asyncio.Lock)
-    """Checkpoints take turns, so that together they cannot hold up alerts."""
-    packing_s: float = 0.0
-    """The time that they have taken in all."""
+    describer: Child[Describer]
+    describing_turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """A checkpoint is packed only when its records can be made, so that they are fresh."""
     input_at: float = 0.0
-
-    def running_s(self) -> float:
-        """A clock that stands still while a checkpoint is packed."""
-        return time.monotonic() - self.packing_s
 
     def record(
         self, name: str, key: str, value: bytes | None, headers: Headers | None = None
@@ -89,6 +85,8 @@ class Claim:
     topic: TopicInfo
     table: TablePartition
     writer: FencedWriter
+    alert_writer: FencedWriter
+    """A writer has one transaction at a time, and a checkpoint's can be long."""
     on_progress: Callable[[], None]
     """Tells the watchdog that long work is moving."""
     faulty_offsets: set[int]

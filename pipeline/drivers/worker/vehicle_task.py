@@ -10,6 +10,7 @@ import asyncio
 import logging
 import time
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 from connectors.errors import RailwatchError
@@ -17,8 +18,10 @@ from connectors.kafka.checks import partitions_changed
 from connectors.kafka.sending import Outgoing
 from connectors.messages.inputs import Message, Stream
 from pipeline.core.kept_inputs import InputsNeeded
-from pipeline.drivers.worker.batching import FAR_BEHIND, Batch
+from pipeline.drivers.worker.batching import Batch
+from pipeline.drivers.worker.describing import described
 from pipeline.drivers.worker.kept import read_kept
+from pipeline.drivers.worker.pacing import is_checkpoint_due
 from pipeline.drivers.worker.progress import (
     PROGRESS_CODEC,
     PROGRESS_KEY,
@@ -35,21 +38,10 @@ from pipeline.processors.topology import StreamProcessor
 log = logging.getLogger(__name__)
 
 _TICK_S = 0.05
-_IDLE_S = 0.15
 # A lone alert leaves at once. A transaction costs the broker too, so those behind it gather.
 _ALERT_GATHERING_S = 0.15
-_PACKING_SLICE_S = 0.004
 # Far behind, a partition's alerts are late anyway, and catching up comes first.
-_SLICE_WHEN_FAR_BEHIND_S, _GATHERING_WHEN_FAR_BEHIND_S = 0.1, 2.0
-# Inputs that come meanwhile get a turn of this length after each slice.
-_INPUT_TURN_S = 0.002
-# A busy partition runs this many times as long as its last checkpoint took to pack.
-_RUN_PER_PACKING = 200
-_RUN_PER_PACKING_WHILE_FORWARDING = 4
-# Of the time that packing leaves to inputs.
-_LONGEST_RUN_S = 5
-# While this share of inputs is of vehicles not yet changed, waiting only lengthens the checkpoint.
-_LARGE_FLEET_SHARE, _MANY_CHANGED = 0.1, 100
+_GATHERING_WHEN_FAR_BEHIND_S = 2.0
 _MOST_WAITING_BYTES = 8 * 1024 * 1024
 _MOST_WAITING_ALERTS = 20_000
 _REVIEWS_A_CHECKPOINT = 500
@@ -63,6 +55,7 @@ class VehicleTask:
     ) -> None:
         self._shared = shared
         self._claim = claim
+        self._stream: Stream = stream
         self._metrics = shared.metrics.of(stream)
         self._stage = Stage(processor, claim.table, shared.settings.max_ahead_days)
         self._stage.kept = None
@@ -84,10 +77,8 @@ class VehicleTask:
         self._checkpointing = asyncio.Lock()
         self._half_stored = False
         self._packing_s = 0.0
-        self._checkpoint_at = time.monotonic()
-        self._packed_at = shared.running_s()
-        self._behind = 0
-        self._newly_changed_share = 0.0
+        self._packed_at = time.monotonic()
+        self._is_behind = self._is_far_behind = False
 
     @property
     def wants_input(self) -> bool:
@@ -124,7 +115,7 @@ class VehicleTask:
         if self._needs_kept or self._settling:
             return  # it is fetched again
         self._now_s = time.time()
-        alerts_before, changed_before = len(self._alerts), len(self._stage.changed)
+        alerts_before = len(self._alerts)
         route = self._router.route
         for done, record in enumerate(batch.records):
             try:
@@ -142,12 +133,10 @@ class VehicleTask:
                 raise StartOver("to reject a record that the processor failed on") from None
         self.next_offset = batch.end
         self._shared.input_at = time.monotonic()
-        self._behind = batch.log_end - batch.end
+        self._is_behind, self._is_far_behind = batch.end < batch.log_end, batch.is_far_behind
         if not batch.records:
             return
         self._count(batch, len(self._alerts) - alerts_before)
-        share = (len(self._stage.changed) - changed_before) / len(batch.records)
-        self._newly_changed_share += (share - self._newly_changed_share) / 8
         produced_s = batch.records[0].timestamp / 1000
         if len(self._alerts) > alerts_before:
             self._alerts_produced_s.append(produced_s)
@@ -183,12 +172,11 @@ class VehicleTask:
                 raise StartOver("because its leader has changed")
             await confirm(self._progress, source, offset, inspector)
             # An alert in the long transaction would hide every partition's until it ends.
-            await self._claim.writer.commit(self._take_alerts_unless_held)
+            await self._claim.alert_writer.commit(self._take_alerts_unless_held)
             await self._claim.writer.commit(lambda: self._take_packed() + records, {source: offset})
             self.stored_offset, self._half_stored, self._settling = offset, False, False
             self._stage.trim(self._most_decoded)
-            self._checkpoint_at = time.monotonic()
-            self._metrics.checkpoint_duration.observe(self._checkpoint_at - started)
+            self._metrics.checkpoint_duration.observe(time.monotonic() - started)
 
     def _apply_message(self, message: Message) -> None:
         for alert in self._stage.apply(message, self._now_s):
@@ -196,28 +184,19 @@ class VehicleTask:
 
     async def _pack(self) -> tuple[int, list[Outgoing]]:
         """All as of one offset. Inputs go on while the costly records are made from the states."""
-        async with self._shared.packing_turn:
-            started = time.perf_counter()
+        shared = self._shared
+        async with shared.describing_turn:
             await self._settle()
-            table, offset = self._claim.table, self.next_offset
+            table, offset, started = self._claim.table, self.next_offset, time.monotonic()
             self._progress.next_offset = offset
             records, self._losses = self._losses + self._router.take_waiting(), []
             self._packed_alerts = len(self._alerts)
             changes = [self._stage.take_packed(name) for name in [*self._stage.changed]]
             records += [table.write(name, packed) for name, packed, _ in changes]
             records.append(table.write(PROGRESS_KEY, PROGRESS_CODEC.encode(self._progress)))
-            self._packing_s, self._packed_at = 0.0, self._shared.running_s()
-            for change in changes:
-                for topic, key, record in self._stage.describe(change):
-                    value = record.encode() if record else None
-                    records.append(self._shared.record(topic, key, value))
-                is_far_behind = self._behind > FAR_BEHIND
-                slice_s = _SLICE_WHEN_FAR_BEHIND_S if is_far_behind else _PACKING_SLICE_S
-                if time.perf_counter() > started + slice_s:
-                    self._charge_packing(started)
-                    await self._give_way()
-                    started = time.perf_counter()
-            self._charge_packing(started)
+            async for part in described(shared.describer, self._stream, changes):
+                records += starmap(shared.record, part)
+            self._packed_at, self._packing_s = started, time.monotonic() - started
         return offset, records
 
     async def _settle(self) -> None:
@@ -229,16 +208,6 @@ class VehicleTask:
             self._claim.on_progress()
             await asyncio.sleep(0)
 
-    def _charge_packing(self, started: float) -> None:
-        took_s = time.perf_counter() - started
-        self._packing_s += took_s
-        self._shared.packing_s += took_s
-
-    async def _give_way(self) -> None:
-        """To inputs and alerts, if any are coming."""
-        is_busy = time.monotonic() - self._shared.input_at < _IDLE_S
-        await asyncio.sleep(_INPUT_TURN_S if is_busy else 0)
-
     def _is_full(self) -> bool:
         return (
             len(self._stage.changed) > self._most_decoded
@@ -249,34 +218,25 @@ class VehicleTask:
         if self.next_offset == self.stored_offset:
             return False
         now = time.monotonic()
-        elapsed_s = now - self._checkpoint_at
-        if self._is_full() or (
-            (self._router.forwarding or self._stage.unsettled)
-            and elapsed_s > self._packing_s * _RUN_PER_PACKING_WHILE_FORWARDING
-        ):
-            return True
-        if elapsed_s < self._shared.settings.worker.checkpoint_interval_s:
-            return False
-        if self._shared.running_s() - self._packed_at >= _LONGEST_RUN_S:
-            return True
-        # While it lags, its records are out of date whatever it does.
-        is_idle = now - self._shared.input_at > _IDLE_S
-        is_growing = (
-            self._newly_changed_share > _LARGE_FLEET_SHARE
-            and len(self._stage.changed) > _MANY_CHANGED
+        return self._is_full() or is_checkpoint_due(
+            since_packing_s=now - self._packed_at,
+            since_input_s=now - self._shared.input_at,
+            packing_s=self._packing_s,
+            least_s=self._shared.settings.worker.checkpoint_interval_s,
+            is_awaited=self._router.forwarding or bool(self._stage.unsettled),
+            is_behind=self._is_behind,
         )
-        has_run = elapsed_s >= self._packing_s * _RUN_PER_PACKING
-        return self._behind <= 0 and (is_idle or is_growing or has_run)
 
     async def _send_alerts(self) -> None:
         while True:
             await self._alerts_waiting.wait()
             self._alerts_waiting.clear()
-            is_far_behind = self._behind > FAR_BEHIND
-            gathering_s = _GATHERING_WHEN_FAR_BEHIND_S if is_far_behind else _ALERT_GATHERING_S
+            gathering_s = (
+                _GATHERING_WHEN_FAR_BEHIND_S if self._is_far_behind else _ALERT_GATHERING_S
+            )
             next_at = time.monotonic() + gathering_s
             produced, self._alerts_produced_s = self._alerts_produced_s, []
-            await self._claim.writer.commit(self._take_alerts_unless_held)
+            await self._claim.alert_writer.commit(self._take_alerts_unless_held)
             for produced_s in produced:
                 self._metrics.observe_latency(produced_s)
             await asyncio.sleep(next_at - time.monotonic())
