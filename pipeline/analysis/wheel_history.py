@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from connectors.messages.inputs import Message, WheelMeasurement, WheelsetEvent
 from connectors.messages.rejected import Refused
@@ -21,6 +21,8 @@ from pipeline.processors.wheels.processor import WheelProcessor
 from pipeline.processors.wheels.rulebook import WheelsetRules, source_number
 from pipeline.processors.wheels.state import ColumnName, Wheelset, WheelsState
 from pipeline.settings import Settings
+
+Item = TypeVar("Item")
 
 FEW_ALERTS = {"warning_km": 1, "critical_km": 1}
 """Where no alert is needed, the shortest distances spare most of that work."""
@@ -129,8 +131,12 @@ def mark_profiles(history: WheelsetHistory, processor: WheelProcessor) -> None:
 def spread_origins(histories: list[WheelsetHistory], most: int) -> set[Reading]:
     """Readings that have a later one, evenly thinned to at most `most`."""
     origins = [reading for history in histories for run in history.runs for reading in run[:-1]]
-    stride = max(len(origins) / most, 1)
-    return {origins[int(n * stride)] for n in range(math.floor(len(origins) / stride))}
+    return set(thinned(origins, most))
+
+
+def thinned(items: list[Item], most: int) -> list[Item]:
+    stride = max(len(items) / most, 1)
+    return [items[int(n * stride)] for n in range(math.floor(len(items) / stride))]
 
 
 def _new_vehicle(processor: WheelProcessor, vehicle_class: str | None) -> Vehicle[WheelsState]:

@@ -1,22 +1,23 @@
 """The fleet as it stood on the first of each past month, and the wheel work that followed."""
 
-import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import msgspec
+
+from connectors.messages.alerts import Alert
 from connectors.messages.inputs import Message, WheelsetEvent, streams_of
-from connectors.messages.rejected import Refused, Repeat
-from connectors.messages.remaining_life import RemainingLife
+from connectors.messages.rejected import Refused
+from connectors.messages.remaining_life import Renewal
+from pipeline.core.processes import Shards, shards_for
 from pipeline.core.time_units import DAY_S
 from pipeline.core.view import FleetView
-from pipeline.processors.stage import Stage
-from pipeline.processors.topology import make_processor
+from pipeline.processors.stages import INPUTS_A_ROUND, Stages, take_checkpoint
 from pipeline.settings import Settings
 
 _MOST_MONTHS = 60
@@ -46,6 +47,30 @@ class Month(NamedTuple):
         return (self.end.date() - self.start.date()).days
 
 
+class _Renewals(msgspec.Struct):
+    """Of a remaining-life record."""
+
+    vehicle: str
+    renewals: list[Renewal]
+
+
+_read_renewals = msgspec.json.Decoder(_Renewals).decode
+
+
+class _HistoryStages(Stages):
+    """A message's number reaches another process sooner than the message would."""
+
+    def __init__(self, messages: list[Message], settings: Settings) -> None:
+        super().__init__(settings)
+        self._messages = messages
+
+    def take_number(self, number: int) -> list[Alert]:
+        try:
+            return self.take(self._messages[number])[2]
+        except Refused:
+            return []
+
+
 class WorkHistory:
     """Go through `months` first: what the readings show is gathered on the way."""
 
@@ -53,7 +78,7 @@ class WorkHistory:
         self._settings = settings
         self.messages = sorted(
             (m for m in messages if "wheels" in streams_of(m) and not vars(m).get("undated")),
-            key=lambda message: message.at if message.type == "withdrawal" else message.time,
+            key=_time_of,
         )
         self._readings: dict[str, dict[float, float | None]] = defaultdict(dict)
         self._events: dict[str, list[WheelsetEvent]] = defaultdict(list)
@@ -79,22 +104,22 @@ class WorkHistory:
 
     def months(self) -> Iterator[tuple[Month, FleetView]]:
         """With the view of all that came before the month. It is one view, which then moves on."""
-        settings, view, now_s = self._settings, FleetView(), time.time()
-        stage = Stage(make_processor("wheels", settings), {}, settings.max_ahead_days)
-        fed = 0
-        for month in (*self.calendar(), None):
-            while fed < len(self.messages):
-                message = self.messages[fed]
-                at = message.at if message.type == "withdrawal" else message.time
-                if month and at >= month.start:
-                    break
-                with suppress(Refused, Repeat):
-                    for alert in stage.apply(message, now_s):
-                        view.apply("alerts", alert.id, alert.encode())
-                fed += 1
-            self._checkpoint(stage, view)
-            if month:
-                yield month, view
+        messages, view, fed = self.messages, FleetView(), 0
+        stages = partial(_HistoryStages, messages, self._settings)
+        with Shards(stages, shards_for(len(messages))) as shards:
+            for month in (*self.calendar(), None):
+                end = bisect_left(messages, month.start, key=_time_of) if month else len(messages)
+                numbers, fed = range(fed, end), end
+                for _, alerts in shards.map(
+                    _HistoryStages.take_number,
+                    numbers,
+                    lambda n: messages[n].vehicle,
+                    INPUTS_A_ROUND,
+                ):
+                    _apply_alerts(view, alerts)
+                self._checkpoint(shards, view)
+                if month:
+                    yield month, view
         self._present_s = view.latest_time.timestamp() if view.latest_time else 0.0
 
     def calendar(self) -> list[Month]:
@@ -159,17 +184,19 @@ class WorkHistory:
         first_s, last_s = min(p.earliest_s for p in periods), max(p.latest_s for p in periods)
         return first_s, min(last_s + 3 * (last_s - first_s) / len(periods), self._present_s)
 
-    def _checkpoint(self, stage: Stage[Any], view: FleetView) -> None:
-        for alert in stage.settle():
-            view.apply("alerts", alert.id, alert.encode())
-        for name in list(stage.changed):
-            for topic, key, record in stage.take_change(name).updates:
-                view.apply(topic, key, record.encode() if record else None)
-                for renewal in record.renewals if isinstance(record, RemainingLife) else ():
-                    is_restart = renewal.cause == "odometer_restart"
-                    if renewal.time and renewal.time.timestamp() in self._readings[name]:
-                        noted = self._restarts_s if is_restart else self._steps_s
-                        noted[name].add(renewal.time.timestamp())
+    def _checkpoint(self, shards: Shards[_HistoryStages], view: FleetView) -> None:
+        alerts, records = take_checkpoint(shards)
+        _apply_alerts(view, alerts)
+        for topic, key, record in records:
+            view.apply(topic, key, record)
+            if record and topic == "remaining-life":
+                self._note_renewals(_read_renewals(record))
+
+    def _note_renewals(self, wheelset: _Renewals) -> None:
+        for renewal in wheelset.renewals:
+            if renewal.time and renewal.time.timestamp() in self._readings[wheelset.vehicle]:
+                noted = self._restarts_s if renewal.cause == "odometer_restart" else self._steps_s
+                noted[wheelset.vehicle].add(renewal.time.timestamp())
 
     def _recorded(self, vehicle: str) -> list[Visit]:
         """A period is narrowed to the gap between two readings where a step shows the work."""
@@ -186,6 +213,15 @@ class WorkHistory:
     def _before(self, vehicle: str, time_s: float) -> float:
         times_s = self._times_s[vehicle]
         return times_s[max(bisect_left(times_s, time_s) - 1, 0)]
+
+
+def _time_of(message: Message) -> datetime:
+    return message.at if message.type == "withdrawal" else message.time
+
+
+def _apply_alerts(view: FleetView, alerts: list[Alert]) -> None:
+    for alert in alerts:
+        view.apply("alerts", alert.id, alert.encode())
 
 
 def _period(event: WheelsetEvent) -> Visit:

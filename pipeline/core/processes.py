@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 
 # A forked process has the libraries and the compiled engines already. Only Linux forks safely.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+MANY_INPUTS = 10_000
+"""Fewer are not worth starting a process for."""
 # With more, the process that hands out the work cannot keep up.
 _MOST_SHARDS = 6
 _ROUNDS_AHEAD = 4
@@ -116,7 +118,9 @@ class Shards(Generic[Kept]):
         return in_order()
 
 
-def usable_shards() -> int:
+def shards_for(inputs: int) -> int:
+    if inputs < MANY_INPUTS:
+        return 1
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return min(cores or 1, _MOST_SHARDS)
 

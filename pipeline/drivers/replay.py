@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import chain
-from operator import itemgetter
 
 from connectors.messages.alerts import Alert
 from connectors.messages.decoding import vehicle_of
@@ -12,10 +10,8 @@ from connectors.messages.inputs import Stream
 from connectors.messages.rejected import Fates, Origin, Refused, Rejected
 from pipeline.core.processes import Shards
 from pipeline.core.view import FleetView
-from pipeline.drivers.stages import Given, Stages
+from pipeline.processors.stages import INPUTS_A_ROUND, Given, Stages, take_checkpoint
 from pipeline.settings import Settings
-
-_INPUTS_A_ROUND, _VEHICLES_A_ROUND = 2000, 100
 
 
 class Replay:
@@ -46,7 +42,7 @@ class Replay:
 
     def feed_all(self, inputs: Iterable[Given]) -> None:
         plain = ((origin, payload, refused) for origin, payload, refused in inputs)
-        for given, fate in self.shards.map(Stages.feed, plain, _vehicle_in, _INPUTS_A_ROUND):
+        for given, fate in self.shards.map(Stages.feed, plain, _vehicle_in, INPUTS_A_ROUND):
             if isinstance(fate, Refused):
                 self.reject(fate, *given[:2])
             else:
@@ -67,12 +63,10 @@ class Replay:
 
     def checkpoint(self) -> FleetView:
         """Bring the view's wheelsets and summaries up to the inputs fed so far."""
-        alerts, changed = zip(*self.shards.each(Stages.settle), strict=True)
-        self._publish(sorted(chain(*alerts), key=lambda alert: alert.vehicle or ""))
-        work = Stages.take_records, sorted(chain(*changed)), itemgetter(0), _VEHICLES_A_ROUND
-        for _, records in self.shards.map(*work):
-            for record in records:
-                self.view.apply(*record)
+        alerts, records = take_checkpoint(self.shards)
+        self._publish(alerts)
+        for record in records:
+            self.view.apply(*record)
         return self.view
 
     def finish(self) -> FleetView:

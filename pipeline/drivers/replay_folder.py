@@ -9,14 +9,14 @@ from connectors.errors import InputError
 from connectors.files.reading import FileInput
 from connectors.messages.rejected import describe_origin
 from connectors.messages.summary import Summary
-from pipeline.core.processes import usable_shards
+from pipeline.core.processes import MANY_INPUTS, shards_for
 from pipeline.core.view import FleetView
 from pipeline.drivers.replay import Replay
 from pipeline.outputs.drafts import draft_of
 from pipeline.outputs.results import LINE_FILES, write_latest, write_settings, write_vehicles
 from pipeline.settings import Settings
 
-_MANY_INPUTS, _MANY_READINGS = 10_000, 2000
+_MANY_READINGS = 2000
 
 
 def replay_into(
@@ -55,7 +55,7 @@ def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Repla
         (draft / LINE_FILES["rejected"]).open("wb") as rejected,
     ):
         rest = iter(inputs)
-        first = list(islice(rest, _MANY_INPUTS))
+        first = list(islice(rest, MANY_INPUTS))
         # A long history is spared the slow start that suits a short one.
         if sum(b"wheel_measurement" in each.payload for each in first) > _MANY_READINGS:
             from models.wear import estimator
@@ -65,7 +65,7 @@ def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Repla
             settings,
             on_alert=lambda alert: alerts.write(alert.encode() + b"\n"),
             on_rejected=lambda record: rejected.write(record.encode() + b"\n"),
-            processes=usable_shards() if len(first) == _MANY_INPUTS else 1,
+            processes=shards_for(len(first)),
         )
         with replay.shards:
             replay.feed_all(chain(first, rest))
