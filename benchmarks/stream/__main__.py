@@ -57,7 +57,11 @@ def speed(new_rig: Callable[[str], Rig], workload: Workload, size: float, rounds
             paces[contender].append(throughput.on_kafka(rig, contender, part))
     for name, own in paces.items():
         rates = ", ".join(f"{pace.per_second:,.0f}" for pace in own)
-        print(f"  {name}: {rates} messages/s; stored every {max(own).stored_every_s:.1f} s")
+        _, stored_every_s, per_processor_s = max(own)
+        print(
+            f"  {name}: {rates} messages/s; {per_processor_s:,.0f} a processor second; "
+            f"stored every {stored_every_s:.1f} s"
+        )
     ours = max(paces[OURS]).per_second
     for rival, times in targets.items():
         report(f"Railwatch over {rival}", ours / max(paces[rival]).per_second, least=times)

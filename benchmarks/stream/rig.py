@@ -126,8 +126,26 @@ def key_of(payload: bytes) -> str:
 
 
 def peak_memory_mb(service: Service) -> float:
-    status = Path(f"/proc/{service.process.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+    """With what its second process holds now and does not share."""
+    first, *others = _process_folders(service)
+    own_kb = sum(_kb(other / "smaps_rollup", "Private_Dirty") for other in others)
+    return (_kb(first / "status", "VmHWM") + own_kb) / 1024
+
+
+def processor_s(service: Service) -> float:
+    """Of all its processes, since they started."""
+    stats = ((folder / "stat").read_text().split() for folder in _process_folders(service))
+    return sum(int(stat[13]) + int(stat[14]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
+def _process_folders(service: Service) -> list[Path]:
+    pid = service.process.pid
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [Path(f"/proc/{each}") for each in (pid, *children)]
+
+
+def _kb(file: Path, name: str) -> int:
+    return int(file.read_text().partition(f"{name}:")[2].split()[0])
 
 
 def stolen_s() -> float:

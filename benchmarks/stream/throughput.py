@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from benchmarks.stream.rig import Rig
+from benchmarks.stream.rig import Rig, processor_s
 
 _WARM_UP = 2000
 
@@ -12,6 +12,8 @@ class Pace(NamedTuple):
     per_second: float
     stored_every_s: float
     """The mean time between two writes of a partition's state and records."""
+    per_processor_s: float
+    """Messages for each second of processor time, over the whole stream."""
 
 
 def on_kafka(rig: Rig, contender: str, payloads: Sequence[bytes]) -> Pace:
@@ -19,9 +21,11 @@ def on_kafka(rig: Rig, contender: str, payloads: Sequence[bytes]) -> Pace:
     worker = rig.start(contender)
     rig.fill(payloads[:_WARM_UP])
     rig.drain(worker)
+    before_s = processor_s(worker)
     rises = rig.race(worker, payloads[_WARM_UP:])
+    per_processor_s = rises[-1].messages / (processor_s(worker) - before_s)
     return max(
-        Pace(messages / after_s, after_s / stores * rig.kafka.partitions)
+        Pace(messages / after_s, after_s / stores * rig.kafka.partitions, per_processor_s)
         for after_s, messages, stores in rises
         if messages > rises[-1].messages / 2
     )
