@@ -77,3 +77,5 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"railwatch: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python would search a whole fleet for garbage as it ends

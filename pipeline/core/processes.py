@@ -10,7 +10,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
 from itertools import islice
+from operator import call
 from typing import Any, Generic, Self, TypeVar
 from zlib import crc32
 
@@ -47,8 +49,10 @@ class Child(Generic[Kept]):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._pool.shutdown(cancel_futures=True)
+        if isinstance(error, BrokenProcessPool):
+            raise ProcessLost from None
 
     @property
     def pid(self) -> int:
@@ -59,21 +63,16 @@ class Child(Generic[Kept]):
         return self._pool.submit(_work_on_kept, work, *arguments)
 
 
-class Shards(Generic[Kept]):
+class Shards(ExitStack, Generic[Kept]):
     """Objects that share the vehicles among them, each in a process; a single one stays here."""
 
     def __init__(self, make: Callable[[], Kept], count: int) -> None:
-        self._children = [Child(make) for _ in range(count)] if count > 1 else []
+        super().__init__()
+        self._children = [self.enter_context(Child(make)) for _ in range(count) if count > 1]
         self._own = [] if self._children else [make()]
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
-        for child in self._children:
-            child.__exit__()
-        if isinstance(error, BrokenProcessPool):
-            raise ProcessLost from None
+    def __len__(self) -> int:
+        return len(self._children) + len(self._own)
 
     def each(self, work: Callable[..., Result], *arguments: object) -> list[Result]:
         futures = [child.submit(work, *arguments) for child in self._children]
@@ -116,6 +115,19 @@ class Shards(Generic[Kept]):
                 yield item, next(results[home])
 
         return in_order()
+
+
+@contextmanager
+def meanwhile(work: Callable[[], object], *, in_parallel: bool) -> Iterator[None]:
+    """`work` is done by the end of the block. What it changes in memory may be lost."""
+    if not in_parallel or START_METHOD != "fork":
+        work()
+        yield
+        return
+    with Child(lambda: work) as child:
+        done = child.submit(call)
+        yield
+        done.result()
 
 
 def shards_for(inputs: int) -> int:

@@ -1,5 +1,7 @@
 """Bytes that are seldom read, kept in a temporary file instead of memory."""
 
+import os
+import sys
 import tempfile
 import threading
 from collections import defaultdict
@@ -40,6 +42,8 @@ class SpillFile:
 
     def read(self, place: int, size: int) -> bytes:
         assert self._file
+        if sys.platform != "win32":  # a forked process shares the file's position
+            return os.pread(self._file.fileno(), size, place)
         with self._turn:
             self._file.seek(place)
             return self._file.read(size)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from connectors.errors import InputError
 from connectors.files.reading import FileInput
 from connectors.messages.rejected import describe_origin
 from connectors.messages.summary import Summary
-from pipeline.core.processes import MANY_INPUTS, shards_for
+from pipeline.core.processes import MANY_INPUTS, meanwhile, shards_for
 from pipeline.core.view import FleetView
 from pipeline.drivers.replay import Replay
 from pipeline.outputs.drafts import draft_of
@@ -29,10 +30,6 @@ def replay_into(
 
     `before_losing` is told the vehicles of which they know more than these. It may raise.
     """
-    from pipeline.outputs.exports import write_tables
-    from pipeline.outputs.web.report import write_report
-    from pipeline.outputs.web.snapshot import Snapshot
-
     with draft_of(folder) as draft:
         replay = _feed(inputs, settings, draft)
         view = replay.view
@@ -40,13 +37,26 @@ def replay_into(
             raise _nothing_usable(view, draft, folder)
         if before_losing and (vehicles := _known_better(folder, view)):
             before_losing(vehicles)
-        write_latest(view, draft)
-        snapshot = Snapshot(view, settings)
-        write_vehicles(snapshot.vehicles.items, draft)
-        write_tables(view, draft)
-        write_report(snapshot, settings, draft / "report.html")
+        with meanwhile(partial(_write_records, view, draft), in_parallel=len(replay.shards) > 1):
+            _write_pages(view, settings, draft)
         write_settings(settings, draft)
     return view
+
+
+def _write_records(view: FleetView, draft: Path) -> None:
+    from pipeline.outputs.exports import write_tables
+
+    write_latest(view, draft)
+    write_tables(view, draft)
+
+
+def _write_pages(view: FleetView, settings: Settings, draft: Path) -> None:
+    from pipeline.outputs.web.report import write_report
+    from pipeline.outputs.web.snapshot import Snapshot
+
+    snapshot = Snapshot(view, settings)
+    write_vehicles(snapshot.vehicles.items, draft)
+    write_report(snapshot, settings, draft / "report.html")
 
 
 def _feed(inputs: Iterable[FileInput], settings: Settings, draft: Path) -> Replay:
