@@ -116,10 +116,11 @@ def fleet(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
 def readers(new_rig: Callable[[str], Rig], wheelsets: int) -> None:
     copies = 25
     payloads = wheel_stream(wheelsets // copies // AXLES, wheelsets // copies * 14)
-    print(f"readers: {wheelsets:,} wheelsets", flush=True)
-    with new_rig("wheels") as rig:
-        for name, peak_mb in scale.readers(rig, payloads, copies).items():
-            report(f"peak memory of {name}, MB", peak_mb, most=350)
+    for depots in (1, 5):
+        print(f"readers: {wheelsets:,} wheelsets; depots: {depots}", flush=True)
+        with new_rig("wheels") as rig:
+            for name, peak_mb in scale.readers(rig, payloads, copies, depots).items():
+                report(f"peak memory of {name}, depots: {depots}, MB", peak_mb, most=350)
 
 
 def main() -> None:

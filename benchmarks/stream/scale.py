@@ -47,8 +47,11 @@ def large_fleet(rig: Rig, payloads: Sequence[bytes]) -> LargeFleet:
     return LargeFleet(messages / seconds, peaks, recovery_s)
 
 
-def readers(rig: Rig, payloads: Sequence[bytes], copies: int) -> dict[str, float]:
-    """The peaks of `forecast` and `serve`, on copies of one fleet's results under other names."""
+def readers(rig: Rig, payloads: Sequence[bytes], copies: int, depots: int) -> dict[str, float]:
+    """The peaks of `forecast` and `serve`, on copies of one fleet's results under other names.
+
+    A second forecast is awaited, as it is made with the simulator already in memory.
+    """
     replay = replayed(Settings(), payloads)
     view = replay.view
     records = [("remaining-life", w.json) for own in view.wheelsets.values() for w in own.values()]
@@ -57,6 +60,7 @@ def readers(rig: Rig, payloads: Sequence[bytes], copies: int) -> dict[str, float
     for copy in range(copies):
         for number, (topic, value) in enumerate(records):
             own = value.replace(b"SYN-", b"%d-" % copy).replace(b'"id":"', b'"id":"%d-' % copy)
+            own = own.replace(b'"depot":"Main"', b'"depot":"%d"' % (copy % depots))
             rig.producer.produce(rig.kafka.topic(topic), own, f"{copy}/{number}")
         rig.producer.flush()
     rig.producer.produce(rig.kafka.topic("fleet"), view.fleet.encode(), "fleet")
@@ -64,6 +68,10 @@ def readers(rig: Rig, payloads: Sequence[bytes], copies: int) -> dict[str, float
 
     forecast, serve = (rig.start(command=name) for name in ("forecast", "serve"))
     wait_until(lambda: "latest_day" in serve.get("/api/v1/work")[1], 900, "a work list")
+    first = serve.get("/api/v1/forecast?depot=0")
+    rig.producer.produce(rig.kafka.topic("summaries"), None, "0-001/wheels")
+    rig.producer.flush()
+    wait_until(lambda: serve.get("/api/v1/forecast?depot=0") != first, 900, "a second forecast")
     for page in ("metrics", *(f"api/v1/{name}" for name in _PAGES)):
         if (answer := serve.get(f"/{page}", timeout_s=120))[0] != 200:
             raise RuntimeError(f"{page}: {answer}")

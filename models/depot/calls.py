@@ -5,6 +5,7 @@ Wheels come when later readings call for them, and as much earlier as the lathe'
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ _TIMED_DAYS = 29
 # One life in twenty ends before its cautious day, and so cannot have joined an earlier visit.
 _UNFORESEEN_SHARE = 0.05
 _JUST_BEFORE_H = 0.01
+_DRAWN_AT_ONCE = 2000  # each takes a copy of its chances
 # Stretches times by less than rounding, so that a place is given back just before its next call.
 _AFTER_HANDOVER = 1 + 5e-11
 
@@ -53,16 +55,18 @@ class WheelCall(NamedTuple):
 
     train: int
     lathe_h: float
-    chances: Table
-    """By day: that it has been called for by the end of it."""
     join_days: float
     work: Work | None = None
     follows_plan: bool = True
-    """False where `chances` are those of the fleet's own practice, which a plan only times."""
+    """False where its chances are those of the fleet's own practice, which a plan only times."""
 
 
 class Calls:
-    """`causes` are those of the plan's work that is neither a level nor among `wheels`."""
+    """`causes` are those of the plan's work that is neither a level nor among `wheels`.
+
+    `chances` are that each of `wheels` has been called for by the end of each day. They are too
+    many to copy, and are raised where the plan holds the work.
+    """
 
     def __init__(
         self,
@@ -70,31 +74,30 @@ class Calls:
         plan: Plan,
         causes: Mapping[Work, int],
         wheels: Sequence[WheelCall],
+        chances: Table,
         shop: Shop,
         calendar: Calendar,
     ) -> None:
-        days = max([calendar.days, *(len(wheel.chances) for wheel in wheels[:1])])
+        days = chances.shape[1] if wheels else calendar.days
         self._opening = opening = open_days(shop, calendar, days + 1)
         self._day_ends_h = 24 + night_ends_h(shop) - _JUST_BEFORE_H
         self._lathes = opening.lathes if shop.lathes else opening.pits
         self._lathe_ends_h = np.cumsum(opening.hours * self._lathes)
         has_pit = opening.hours * opening.pits > 0
         self._pit_days = _nearest_before(has_pit), days - _nearest_before(has_pit[::-1])[::-1]
-        self._chances = np.array([wheel.chances for wheel in wheels], np.float32).reshape(-1, days)
+        self._chances = chances
         visit_of = {work: visit for visit in plan.visits for work in visit.work}
-        rows = [
+        called = (
             self._wheel(n, w, visit_of.get(w.work) if w.work else None)
             for n, w in enumerate(wheels)
-        ]
-        rows += [
+        )
+        planned = (
             _planned(visit, work, causes.get(work, PLANNED), fleet.call_in_scatter)
             for work, visit in visit_of.items()
             if work in causes or isinstance(work, LevelWork) or not work.late_cost
-        ]
-        self._of = of = {
-            name: np.array([row[place] for row in rows], kind)
-            for place, (name, kind) in enumerate(_Call.__annotations__.items())
-        }
+        )
+        rows = np.fromiter(chain(called, planned), [*_Call.__annotations__.items()])
+        self._of = of = {name: rows[name].copy() for name in _Call._fields}
         self._by_train = np.argsort(of["train"], kind="stable")
         self.jobs_by_train = np.bincount(of["train"], minlength=len(fleet.trains))
         self.count = len(rows)
@@ -139,12 +142,13 @@ class Calls:
         self, call_h: Table, latest_day: Table, keeps: Table, paces: Table, rng: Generator
     ) -> None:
         of, (wheels, days) = self._of, self._chances.shape
-        luck = rng.random(wheels)
+        luck = rng.random(len(self._chances))
         keeps[:wheels] &= luck < self._held_chances
         free = ~keeps[:wheels]
         call_h[:wheels][free] = latest_day[:wheels][free] = NEVER
         called = np.flatnonzero(free & (luck < self._last_chances))
-        day = np.argmax(self._chances[called] > luck[called, None], axis=1)
+        parts = np.array_split(called, len(called) // _DRAWN_AT_ONCE + 1)
+        day = np.concatenate([np.argmax(self._chances[p] > luck[p, None], axis=1) for p in parts])
         latest_day[called] = day = np.minimum((day + 0.5) / paces[of["train"][called]], days) // 1
         held = np.flatnonzero(keeps & (of["lathe_h"] > 0))
         due_days = np.concatenate([np.minimum(of["day"][held], days), day.astype(int)])

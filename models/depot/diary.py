@@ -5,6 +5,7 @@ unfinished at closing time.
 """
 
 import math
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -52,9 +53,8 @@ class Diary:
         counts = np.maximum((opening.closes_h * SLOTS_PER_H + _ROUNDING).astype(int) - first, 0)
         ends = np.cumsum(counts)
         self._first_of_day: list[int] = [0, *ends.tolist()]
-        self._clock: list[int] = (
-            np.repeat(first - (ends - counts), counts) + np.arange(ends[-1])
-        ).tolist()
+        clock = np.repeat(first - (ends - counts), counts) + np.arange(ends[-1])
+        self._clock = array("i", clock.astype(np.intc).tobytes())
         """Each slot's place among all the five minutes of the calendar."""
         self._now = math.ceil(calendar.start_h * SLOTS_PER_H - _ROUNDING)
         self._whole = _slots(shop.shift_h if shop.shift_h < 24 else _LONGEST_WHOLE_VISIT_H)
@@ -63,6 +63,7 @@ class Diary:
         self._reserved = Stock(np.repeat(opening.reserved_pits, counts))
         self._general = Stock(np.repeat(opening.pits - opening.reserved_pits, counts))
         self._heavy = Stock(np.full(ends[-1], shop.heavy_limit or 0))
+        self._demands: dict[tuple[int, int, bool, bool], Demand] = {}
         self._spare = None
         if calendar.spare_trains is not None:
             hour = np.arange((days + 1) * 24 * SLOTS_PER_H) // SLOTS_PER_H % 24
@@ -70,9 +71,14 @@ class Diary:
             self._spare = Stock(np.where(needed, calendar.spare_trains, 2**30))
 
     def demand(self, pit_h: float, lathe_h: float, *, heavy: bool, reserved: bool) -> Demand:
-        shop = self._shop
-        on_pit, on_lathe = map(_slots, shop.hours_by_place(pit_h, lathe_h))
-        stocks = [self.pits]
+        """Equal demands are one object, as a large fleet has many."""
+        on_pit, on_lathe = map(_slots, self._shop.hours_by_place(pit_h, lathe_h))
+        if (key := (on_pit, on_lathe, heavy, reserved)) not in self._demands:
+            self._demands[key] = self._new_demand(*key)
+        return self._demands[key]
+
+    def _new_demand(self, on_pit: int, on_lathe: int, heavy: bool, reserved: bool) -> Demand:
+        shop, stocks = self._shop, [self.pits]
         if shop.reserved_pits and (reserved or not shop.lend_reserved_pits):
             stocks.append(self._reserved if reserved else self._general)
         if heavy and shop.heavy_limit:

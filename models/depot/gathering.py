@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from models.depot.diary import Demand
+
 VISIT_COST = 120.0
 """Bringing a train in once more is worth turning four wheelsets a month early."""
 
@@ -39,10 +41,12 @@ class Work:
 class Bundle:
     """Work that is done in one visit."""
 
-    __slots__ = ("best_day", "least_cost", "work")
+    __slots__ = ("best_day", "demand", "least_cost", "work")
 
     def __init__(self, work: Sequence[Work]) -> None:
         self.work = work
+        self.demand: Demand | None = None
+        """On the diary, once that is known."""
         # The cost is convex and piecewise linear, so it is least at one of its corners.
         corners = {max(day, 0) for each in work for day in (each.best_day, each.latest_day)}
         self.least_cost, self.best_day = min((self.cost(day), day) for day in corners)
@@ -58,6 +62,8 @@ def may_join(work: Sequence[Work]) -> bool:
 class Gatherings:
     """Ways to cut a train's work, in the order of its deadlines, into visits."""
 
+    __slots__ = ("_bundles", "_cuts", "_others", "_work", "best", "least_cost")
+
     def __init__(self, work: Sequence[Work]) -> None:
         self._work = sorted(work, key=lambda each: (max(each.latest_day, 0), -each.late_cost))
         self._bundles: dict[tuple[int, int], Bundle | None] = {}
@@ -65,7 +71,8 @@ class Gatherings:
         self.best = self._cut(self._cuts)
         """In a depot with room for everything."""
         self.least_cost = sum(bundle.least_cost for bundle in self.best)
-        self._others: list[tuple[float, list[Bundle]]] | None = None
+        self._others: list[tuple[float, list[Bundle]]] | None
+        self.forget_others()
 
     def others(self) -> list[tuple[float, list[Bundle]]]:
         """Those that differ little from the best, with their least costs, cheapest first."""
@@ -74,6 +81,11 @@ class Gatherings:
             costed = [(sum(bundle.least_cost for bundle in way), way) for way in found]
             self._others = sorted(costed, key=lambda entry: entry[0])
         return self._others
+
+    def forget_others(self) -> None:
+        """Those of all a large fleet's trains would take too much memory."""
+        self._others = None
+        self._bundles.clear()
 
     def _nearby_cuts(self) -> Iterator[tuple[int, ...]]:
         """One cut is added, removed or moved by one place; or all the work stands alone."""

@@ -96,11 +96,11 @@ class _Search:
     ) -> None:
         self._diary, self._entered, self._attempt = diary, entered, attempt
         self._ways = {train: Gatherings(own) for train, own in work.items()}
-        self._demands: dict[Bundle, Demand] = {}
         self._on_day: dict[int, set[int]] = defaultdict(set)
         self.placings: dict[int, _Placing] = {}
         for train in sorted(work, key=lambda train: self._urgency(self._ways[train].best[0])):
             self._enter(train, self._cheapest(train))
+            self._ways[train].forget_others()
 
     def improve(self, trials: int) -> None:
         """While work is late, later turns may pass through worse plans to reach a better one."""
@@ -238,9 +238,8 @@ class _Search:
         return Entry(bundle.work, day, start, demand)
 
     def _demand(self, bundle: Bundle) -> Demand:
-        if bundle not in self._demands:
-            self._demands[bundle] = demand_of(bundle.work, self._diary)
-        return self._demands[bundle]
+        bundle.demand = bundle.demand or demand_of(bundle.work, self._diary)
+        return bundle.demand
 
     def _urgency(self, bundle: Bundle) -> tuple[float, int]:
         """Smith's rule: by the cost of a day's delay for each hour of work."""

@@ -140,6 +140,8 @@ def shards_for(inputs: int) -> int:
 def _settle_in(make: Callable[[], object]) -> None:
     global _kept
     gc.freeze()  # a collection would write to every object, and so copy the parent's memory
+    # A progress bar takes these over, under a lock that its thread may have held at the fork.
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
     # These reach the whole group of processes, and the parent may still have work to finish.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)

@@ -5,9 +5,13 @@ import sys
 import tempfile
 import threading
 from collections import defaultdict
-from typing import IO
+from collections.abc import Iterator, MutableMapping
+from typing import IO, TypeVar
 
+from connectors.messages.record import LeanRecord
 from pipeline.core.sharing import shared
+
+Kind = TypeVar("Kind", bound=LeanRecord)
 
 _SLOT_BYTES = 256
 
@@ -64,6 +68,34 @@ class Spilled:
 
     def __bytes__(self) -> bytes:
         return self._file.read(self._place, self._size)
+
+
+class SpilledRecords(MutableMapping[str, Kind]):
+    """A record is decoded each time that it is asked for."""
+
+    def __init__(self, kind: type[Kind], file: SpillFile) -> None:
+        self._kind, self._file = kind, file
+        self._kept: dict[str, Spilled | bytes] = {}
+
+    def __getitem__(self, key: str) -> Kind:
+        return self._kind.decode(bytes(self._kept[key]))
+
+    def __setitem__(self, key: str, record: Kind) -> None:
+        self._kept[key] = self._file.keep(record.encode())
+
+    def __delitem__(self, key: str) -> None:
+        del self._kept[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._kept)
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+    def copy(self) -> "SpilledRecords[Kind]":
+        other = SpilledRecords(self._kind, self._file)
+        other._kept = self._kept.copy()
+        return other
 
 
 def _room_for(size: int) -> int:

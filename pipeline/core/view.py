@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -17,7 +17,7 @@ from connectors.messages.summary import Summary
 from pipeline.core.present import Present, present_of
 from pipeline.core.serials import SerialRegister
 from pipeline.core.sharing import share_values, shared
-from pipeline.core.spilling import Spilled, SpillFile
+from pipeline.core.spilling import Spilled, SpilledRecords, SpillFile
 from pipeline.core.wheelset import Wheelset
 
 OutputTopic = Literal["remaining-life", "alerts", "summaries", "fleet", "forecasts", "rejected"]
@@ -44,14 +44,15 @@ class FleetView:
     """
 
     def __init__(self, *, for_planning: bool = False) -> None:
-        """The planner reads each wheelset only once, so it need not be at hand."""
+        """The planner seldom reads a wheelset or alert twice, so they need not be at hand."""
         self._for_planning = for_planning
+        self._spill = SpillFile()
         self.wheelsets: dict[str, dict[int, Wheelset]] = {}
         self.summaries: dict[str, dict[Stream, Summary]] = {}
         self.retired: dict[str, dict[Stream, Summary]] = {}
         """The summaries of the vehicles that have left the fleet."""
-        self.open_alerts: dict[str, Alert] = {}
-        self.resolved_alerts: dict[str, Alert] = {}
+        self.open_alerts = self._new_alerts()
+        self.resolved_alerts = self._new_alerts()
         """The resolutions by id, oldest first."""
         self._last_firings: dict[str, bytes | Spilled] = {}
         self.escalations: dict[str, datetime] = {}
@@ -64,7 +65,6 @@ class FleetView:
         self.rejected_by_cause: Counter[Cause] = Counter()
         self.fates: Fates | None = None
         """Known after a replay; live, the workers' metrics count them."""
-        self._spill = SpillFile()
         self._serials = SerialRegister()
         self._present: tuple[int, Present | None] = (0, None)
         self.revisions: Counter[OutputTopic] = Counter()
@@ -78,6 +78,8 @@ class FleetView:
             self._apply_wheelset(value)
         elif topic == "summaries":
             summary = Summary.model_validate_json(value)
+            if self._for_planning:
+                summary.scrap_km, summary.scrap_from = [], []  # they serve only the spares
             summary.slim()
             vars(summary).update({name: shared(own) for name, own in vars(summary).items()})
             self._file_summary(summary.vehicle, summary.stream, summary)
@@ -115,17 +117,21 @@ class FleetView:
     def copy(self) -> "FleetView":
         frozen = FleetView()
         for name, value in vars(self).items():
-            setattr(frozen, name, value.copy() if isinstance(value, dict | deque) else value)
+            can_change = isinstance(value, dict | deque | SpilledRecords)
+            setattr(frozen, name, value.copy() if can_change else value)
         return frozen
+
+    def _new_alerts(self) -> MutableMapping[str, Alert]:
+        return SpilledRecords(Alert, self._spill) if self._for_planning else {}
 
     def _spill_if_large(self) -> SpillFile | None:
         is_large = max(len(self.wheelsets), len(self.resolved_alerts)) > _MOST_IN_MEMORY
-        return self._spill if is_large else None
+        return self._spill if is_large or self._for_planning else None
 
     def _apply_wheelset(self, json: bytes) -> None:
-        wheelset = Wheelset(json, spill := self._spill_if_large())
+        wheelset = Wheelset(json, self._spill_if_large())
         self._file_wheelset(wheelset.life.vehicle, wheelset.life.axle, wheelset)
-        if spill and self._for_planning:
+        if self._for_planning:
             wheelset.forget_head()
 
     def _file_wheelset(self, vehicle: str, axle: int, wheelset: Wheelset | None) -> None:
@@ -165,8 +171,9 @@ class FleetView:
         known = resolved or self.open_alerts.get(alert.id)
         if known and known.sequence > alert.sequence:
             return  # redelivered after a later change
-        share_values(alert, "time", "summary", *_SHARED_OF_ALERTS)
-        alert.evidence.update({name: shared(own) for name, own in alert.evidence.items()})
+        if not self._for_planning:
+            share_values(alert, "time", "summary", *_SHARED_OF_ALERTS)
+            alert.evidence.update({name: shared(own) for name, own in alert.evidence.items()})
         if alert.state == "firing":
             if known and SEVERITY_RANK[alert.severity] > SEVERITY_RANK[known.severity]:
                 self.escalations[alert.id] = alert.time or _UNDATED

@@ -88,7 +88,7 @@ def _alerts(view: FleetView) -> Sheet:
     """One row an episode: the open ones worst first, then the resolved ones, latest first."""
     fields = _ALERT_FIELDS.split()
     episodes: list[Alert] = sorted(view.open_alerts.values(), key=worst_first)
-    episodes += reversed(view.resolved_alerts.values())
+    episodes += [*view.resolved_alerts.values()][::-1]
     rows = [[*(getattr(a, field) for field in fields), a.since, a.time] for a in episodes]
     return Sheet("Alerts", [*fields, "since_utc", "time_utc"], rows)
 

@@ -52,6 +52,7 @@ async def run_worker(settings: Settings) -> None:
     compiled.warm_up()
     # Before any connection is open, which a forked process would keep open too.
     with Child(partial(Describer, settings)) as describer:
+        metrics.watch_describer(describer.pid)
         topics = await ensure_topics(settings.kafka, patient=True)
         async with open_inspector(settings.kafka) as inspector:
             await Worker(Shared(settings, topics, inspector, metrics, describer), health).run()

@@ -54,6 +54,9 @@ class WorkerMetrics:
             self._streams[name] = StreamMetrics(self, name)
         return self._streams[name]
 
+    def watch_describer(self, pid: int) -> None:
+        ProcessCollector("railwatch_describer", lambda: pid, registry=self.registry)
+
     def set_findings(self, findings: Collection[Finding]) -> None:
         for level in ("fault", "outage", "warning"):
             self.findings.labels(level).set(sum(finding.level == level for finding in findings))

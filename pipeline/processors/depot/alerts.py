@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from connectors.messages.alerts import Alert
@@ -27,7 +28,7 @@ def depot_alerts(
 ) -> list[Alert]:
     by_depot = {forecast.depot: AlertLog(None, depot=forecast.depot) for forecast in forecasts}
     resolved = (alert for alert in view.resolved_alerts.values() if alert.subject in by_depot)
-    for alert in (*resolved, *view.open_alerts.values()):
+    for alert in chain(resolved, view.open_alerts.values()):
         if alert.kind in DEPOT_KINDS:
             recall(by_depot.setdefault(alert.subject, AlertLog(None, depot=alert.subject)), alert)
     changes = []
@@ -94,7 +95,7 @@ def _still_holds(
 def _booking_alerts(forecasts: list[DepotForecast], view: FleetView) -> Iterator[Alert]:
     """A train's alert is on its first car."""
     logs: dict[str, AlertLog] = {}
-    for alert in (*view.resolved_alerts.values(), *view.open_alerts.values()):
+    for alert in chain(view.resolved_alerts.values(), view.open_alerts.values()):
         if alert.kind == BOOKING_TOO_LATE and alert.vehicle:
             recall(
                 logs.setdefault(alert.vehicle, AlertLog(alert.vehicle, depot=alert.depot)), alert

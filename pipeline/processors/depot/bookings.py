@@ -49,7 +49,8 @@ def unmeasured_axles(booking: OpenBooking, view: FleetView, lathe_h: float) -> I
             lathe_h=lathe_h,
         )
         reason = f"Work on axle {axle}, as booked."
-        yield Job(work, [Task(cause="wheels", vehicle=booking.vehicle, axle=axle, reason=reason)])
+        task = Task(cause="wheels", vehicle=booking.vehicle, axle=axle, reason=reason)
+        yield Job.of(work, [task])
 
 
 def fixed_visits(

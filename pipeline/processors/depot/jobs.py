@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from connectors.messages.alerts import Alert
 from connectors.messages.forecast import Certainty, Task, VisitCause
@@ -27,13 +27,30 @@ _AT_VISIT_LATE_COST = 300.0
 _REPAIR_DAY_COST = 0.1
 
 
+class Subject(Protocol):
+    def tasks(self, certainty: Certainty, day: int) -> list[Task]: ...
+
+
 class Job(NamedTuple):
     """Work without hours is a measurement or an inspection, which needs neither pit nor lathe."""
 
     work: Work
-    tasks: list[Task]
+    cause: VisitCause
+    certainty: Certainty
+    told_by: list[Task] | Subject
+    """Most of a large fleet's jobs never reach the list, so their words can wait."""
     critical_since_s: float | None = None
     """When the critical alert behind it came."""
+
+    @classmethod
+    def of(cls, work: Work, tasks: list[Task], critical_since_s: float | None = None) -> "Job":
+        return cls(work, tasks[0].cause, tasks[0].certainty, tasks, critical_since_s)
+
+    @property
+    def tasks(self) -> list[Task]:
+        if isinstance(self.told_by, list):
+            return self.told_by
+        return self.told_by.tasks(self.certainty, self.work.best_day)
 
     @property
     def takes_place(self) -> bool:
@@ -67,7 +84,7 @@ def alert_jobs(
         )
         certainty: Certainty = "firm" if is_running else "measure_first"
         tasks = alert_tasks(own, "wheels" if on_lathe else "predicted", certainty)
-        yield Job(work, tasks, critical_since_s(own))
+        yield Job.of(work, tasks, critical_since_s(own))
 
 
 def alert_tasks(alerts: Sequence[Alert], cause: VisitCause, certainty: Certainty) -> list[Task]:

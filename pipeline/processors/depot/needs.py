@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from connectors.messages.alerts import Alert
 from models.depot.cycle import Cycle
@@ -14,12 +14,13 @@ from pipeline.processors.depot.bookings import (
     open_booking,
     unmeasured_axles,
 )
-from pipeline.processors.depot.jobs import LATHE_WORK, Job, alert_jobs, work_of
+from pipeline.processors.depot.jobs import Job, alert_jobs
+from pipeline.processors.depot.open_alerts import OpenAlerts
 from pipeline.processors.depot.present import Present
 from pipeline.processors.depot.today import Today
 from pipeline.processors.depot.wheel_chances import WheelChances
 from pipeline.processors.depot.wheel_jobs import TrainWheels, WheelJobs, measuring
-from pipeline.processors.depot.wheelsets import DueWheelset
+from pipeline.processors.depot.wheelsets import Context, DueWheelset
 from pipeline.processors.fleet.vehicle_history import VehicleHistory
 from pipeline.processors.fleet.wheel_work import run_since_km
 from pipeline.settings import Settings
@@ -31,19 +32,20 @@ class Needs:
     def __init__(
         self,
         present: Present,
-        alerts: Mapping[str, list[Alert]],
+        alerts: OpenAlerts,
         view: FleetView,
         settings: Settings,
         today: Today,
     ) -> None:
         self._alerts, self._view, self._settings, self._today = alerts, view, settings, today
+        self._context = Context(settings, today, alerts)
         self.jobs: dict[int, list[Job]] = defaultdict(list)
         self.bookings: dict[int, list[OpenBooking]] = {}
         vehicles = [car.vehicle for train in present.trains for car in train.cars]
         self._curves = WheelChances(vehicles, view, settings, today)
         trains = [self._train(number, present) for number in range(len(present.trains))]
         self.causes = {
-            job.work: CAUSES.index(job.tasks[0].cause) for own in self.jobs.values() for job in own
+            job.work: CAUSES.index(job.cause) for own in self.jobs.values() for job in own
         }
         """Of the work whose day does not depend on later readings."""
         self.wheels = WheelJobs(trains, self._curves, settings)
@@ -80,18 +82,18 @@ class Needs:
                 )
         if bookings:
             self.bookings[number] = bookings
-        vehicles = [car.vehicle for car in named.cars]
+        vehicles = tuple(car.vehicle for car in named.cars)
         if not wheelsets and not named.levels:
             return TrainWheels(vehicles, ())
         cycle = Cycle(named.levels, train, today.hour, settings.depot.combine_levels)
         level = cycle.next_work()
         return TrainWheels(
             vehicles,
-            wheelsets,
+            tuple(wheelsets),
             level.best_day if level else None,
             cycle.longest_interval_h / 24 if named.levels else 0,
             min((booking.day for booking in bookings), default=None),
-            {(booking.vehicle, axle) for booking in bookings for axle in booking.visit.axles},
+            tuple((each.vehicle, axle) for each in bookings for axle in each.visit.axles),
         )
 
     def _sorted_out(
@@ -99,10 +101,7 @@ class Needs:
     ) -> tuple[list[DueWheelset], list[Alert]]:
         """Its wheelsets within reach, with the alerts that ask for a turning; its other alerts."""
         axles = self._view.wheelsets.get(car.vehicle, {})
-        by_axle: dict[int | None, list[Alert]] = defaultdict(list)
-        for alert in self._alerts.get(car.vehicle, ()):
-            is_turning = alert.axle in axles and work_of(alert) in LATHE_WORK
-            by_axle[alert.axle if is_turning else None].append(alert)
+        by_axle = self._alerts.by_axle(car.vehicle)
         wheelsets, now_s, run_km, read = [], self._today.now_s, 0.0, None
         for axle, wheelset in sorted(axles.items()):
             life = wheelset.life
@@ -112,9 +111,6 @@ class Needs:
             life_km = math.inf if life.remaining_km.p05 is None else life.remaining_km.p05
             if axle in by_axle or life_km - own_km <= reach_days * daily_km:
                 alerts = by_axle.get(axle, ())
-                wheelsets.append(
-                    DueWheelset(
-                        wheelset, life, own_km, daily_km, alerts, self._settings, self._today
-                    )
-                )
+                due = DueWheelset(wheelset, life, own_km, daily_km, alerts, self._context)
+                wheelsets.append(due)
         return wheelsets, by_axle[None]

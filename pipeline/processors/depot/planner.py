@@ -17,6 +17,7 @@ from pipeline.processors.depot.bookings import open_booking
 from pipeline.processors.depot.failures import stale_days
 from pipeline.processors.depot.moved_wheelsets import moved_wheelset_alerts
 from pipeline.processors.depot.needs import Needs
+from pipeline.processors.depot.open_alerts import OpenAlerts
 from pipeline.processors.depot.present import SLOWEST_DAILY_KM, NamedTrain, Present
 from pipeline.processors.depot.site import Site, site_of
 from pipeline.processors.depot.today import Today
@@ -50,10 +51,7 @@ class Planner:
         vehicles = fleet_histories(view.summaries, settings)
         self._today = Today(view.present.time_s if view.present else None, settings.zone)
         self.moved = moved_wheelset_alerts(view)
-        self._alerts: dict[str, list[Alert]] = defaultdict(list)
-        for alert in (view.open_alerts | {alert.id: alert for alert in self.moved}).values():
-            if alert.vehicle and alert.state == "firing":
-                self._alerts[alert.vehicle].append(alert)
+        self._alerts = OpenAlerts(view, self.moved)
         train_of = {car: name for name, cars in settings.depot.trains.items() for car in cars}
         trains: Members = defaultdict(list)
         for vehicle in vehicles:
@@ -76,7 +74,9 @@ class Planner:
         shop, calendar, fleet = site.shop, site.calendar, present.fleet
         work = {n: [job.work for job in jobs if job.takes_place] for n, jobs in needs.jobs.items()}
         plan = make_plan(fleet, work, needs.fixed_visits, shop, calendar)
-        calls = Calls(fleet, plan, needs.causes, needs.wheels.calls, shop, calendar)
+        calls = Calls(
+            fleet, plan, needs.causes, needs.wheels.calls, needs.wheels.curves, shop, calendar
+        )
         days = look_ahead(fleet, plan, calls, shop, calendar, own.replications, own.seed)
         lines = planned_lines(plan, present.trains, needs, site.opening, own.firm_days)
         lines += self._absent_lines({name: members[name] for name in absent}, absent, needs, site)

@@ -112,7 +112,7 @@ def shortfall(lines: Sequence[Line], shop: Shop) -> Shortfall | None:
 def agreement(lines: Sequence[Line], days: Table, firm_days: int) -> Agreement:
     near_days = min(firm_days, days.shape[1])
     near = [line for line in lines if line.day < near_days]
-    firm = Counter(line.leading_task.cause for line in near if line.certainty == "firm")
+    firm = Counter(line.cause for line in near if line.certainty == "firm")
     (expected,) = _arrivals(days["arrivals"][:, :near_days].sum(axis=1, keepdims=True))
     return Agreement(
         days=near_days,

@@ -70,7 +70,7 @@ def _sized_shop(own: SiteSettings, present: Present, needs: Needs, days: int) ->
     work = present.fleet.workload()
     pit_h = sum(job.pit_h for job in needs.causes)
     lathe_h = sum(job.lathe_h for job in needs.causes)
-    lathe_h += sum(call.lathe_h * call.chances[days - 1] for call in needs.wheels.calls)
+    lathe_h += float(needs.wheels.curves[:, days - 1] @ [c.lathe_h for c in needs.wheels.calls])
     on_lathes = work.lathes + lathe_h / (24 * days)
     on_pits = work.pits + work.reserved_pits + pit_h / (24 * days) + on_lathes * (own.lathes == 0)
     lathes = enough(on_lathes) if own.lathes is None else own.lathes

@@ -23,7 +23,7 @@ from pipeline.processors.depot.jobs import (
     Job,
     critical_since_s,
 )
-from pipeline.processors.depot.wheel_chances import WheelChances
+from pipeline.processors.depot.wheel_chances import Caller, WheelChances
 from pipeline.processors.depot.wheelsets import DueWheelset
 from pipeline.settings import Settings
 
@@ -40,7 +40,7 @@ class TrainWheels(NamedTuple):
 
 
 class _Source(NamedTuple):
-    """What may call a train in: one wheelset, or by the fleet's practice a whole vehicle."""
+    """A caller's wheelsets and curve."""
 
     wheelsets: list[DueWheelset]
     chances: Table
@@ -58,36 +58,28 @@ class WheelJobs:
         self._firm_days = min(settings.forecast.firm_days, self._horizon)
         self.jobs: dict[int, list[Job]] = defaultdict(list)
         self.calls: list[WheelCall] = []
-        sources = self._sources(trains)
-        never, flat = np.ones((len(trains), 2)), [(t, s) for t in sources for s in sources[t]]
-        ends = [(s.chances[self._firm_days - 1], s.chances[self._horizon - 1]) for _, s in flat]
-        np.multiply.at(never, [train for train, _ in flat], 1 - np.reshape(ends, (-1, 2)))
+        callers = [self._callers(train) for train in trains]
+        self.curves = curves.table([caller for own in callers for caller in own])
+        """A row for each of `calls`."""
+        never = np.ones((len(trains), 2))
+        owners = np.repeat(np.arange(len(trains)), [len(own) for own in callers])
+        ends = self.curves[:, [self._firm_days - 1, self._horizon - 1]]
+        np.multiply.at(never, owners, 1 - ends)
         self.chances, by_horizon = (1 - never).T
         is_sure = np.array([self._is_sure(train) for train in trains], bool)
         self._least_firm = least_firm_chance(self.chances, is_sure)
         self._least_likely = least_firm_chance(by_horizon, is_sure)
-        for train, own in sorted(sources.items()):
-            is_firm = is_sure[train] or self.chances[train] >= self._least_firm
-            is_likely = is_firm or by_horizon[train] >= self._least_likely
-            self._add(train, trains[train], own, is_firm, is_likely)
+        rows = iter(self.curves)
+        for number, (train, own) in enumerate(zip(trains, callers, strict=True)):
+            if sources := [_source(caller, train, next(rows)) for caller in own]:
+                is_firm = is_sure[number] or self.chances[number] >= self._least_firm
+                is_likely = is_firm or by_horizon[number] >= self._least_likely
+                self._add(number, train, sources, is_firm, is_likely)
 
-    def _sources(self, trains: Sequence[TrainWheels]) -> dict[int, list[_Source]]:
-        learnt, sources, near = self._curves.learnt, defaultdict(list), []
-        for number, train in enumerate(trains):
-            by_vehicle = {
-                name: _Source([], learnt[name], True) for name in train.vehicles if name in learnt
-            }
-            for wheelset in train.wheelsets:
-                if wheelset.vehicle in learnt and wheelset.ordered_day is None:
-                    by_vehicle[wheelset.vehicle].wheelsets.append(wheelset)
-                else:
-                    near.append((number, wheelset))
-            if by_vehicle:
-                sources[number] = list(by_vehicle.values())
-        curves = self._curves.by_lives([wheelset for _, wheelset in near])
-        for (number, wheelset), curve in zip(near, curves, strict=True):
-            sources[number].append(_Source([wheelset], curve, is_learnt=False))
-        return sources
+    def _callers(self, train: TrainWheels) -> list[Caller]:
+        learnt = [name for name in train.vehicles if name in self._curves.learnt]
+        own = (w for w in train.wheelsets if w.vehicle not in learnt or w.ordered_day is not None)
+        return [*learnt, *own]
 
     def _is_sure(self, train: TrainWheels) -> bool:
         """More likely than not to pass a limit within the firm days, or booked for its wheels."""
@@ -131,8 +123,7 @@ class WheelJobs:
                 elif wheelset.latest_day < self._horizon:
                     self.jobs[number].append(measuring(wheelset))
             hours = lathe_h * max(len(turned), 1)
-            call = WheelCall(number, hours, source.chances, join_days, first, not source.is_learnt)
-            self.calls.append(call)
+            self.calls.append(WheelCall(number, hours, join_days, first, not source.is_learnt))
 
     def _turned(
         self, source: _Source, train: TrainWheels, is_firm: bool
@@ -167,11 +158,17 @@ class WheelJobs:
         )
         certainty: Certainty = "firm" if is_firm and day < self._firm_days else "provisional"
         certainty = "measure_first" if wheelset.is_old else certainty
-        tasks = wheelset.tasks(certainty, by_practice=day < wheelset.latest_day)
-        return Job(work, tasks, critical_since_s(wheelset.alerts))
+        return Job(work, "wheels", certainty, wheelset, critical_since_s(wheelset.alerts))
+
+
+def _source(caller: Caller, train: TrainWheels, curve: Table) -> _Source:
+    if isinstance(caller, DueWheelset):
+        return _Source([caller], curve, is_learnt=False)
+    own = [w for w in train.wheelsets if w.vehicle == caller and w.ordered_day is None]
+    return _Source(own, curve, is_learnt=True)
 
 
 def measuring(wheelset: DueWheelset) -> Job:
     day = wheelset.latest_day
     work = Work(best_day=day, latest_day=day, joins_from_day=day, late_cost=CAUTIOUS_LIFE_LATE_COST)
-    return Job(work, wheelset.tasks("measure_first"))
+    return Job(work, "wheels", "measure_first", wheelset)

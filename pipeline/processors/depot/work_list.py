@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
-from connectors.messages.forecast import Certainty, Task, Visit
+from connectors.messages.forecast import Certainty, Task, Visit, VisitCause
 from models.depot import Shop
 from models.depot.cycle import LevelWork
 from models.depot.gathering import Work
@@ -61,13 +61,13 @@ class Line:
     def certainty(self) -> Certainty:
         if self.booking:
             return "firm"
-        return min((job.tasks[0].certainty for job in self.jobs), key=_BY_FIRMNESS.index)
+        return min((job.certainty for job in self.jobs), key=_BY_FIRMNESS.index)
 
     @property
-    def leading_task(self) -> Task:
+    def cause(self) -> VisitCause:
         """That of the work which sets the day."""
         held = [job for job in self.jobs if job.takes_place] or self.jobs
-        return min(held, key=lambda job: (job.work.best_day, -job.work.late_cost)).tasks[0]
+        return min(held, key=lambda job: (job.work.best_day, -job.work.late_cost)).cause
 
 
 def planned_lines(
@@ -102,7 +102,7 @@ def planned_lines(
     for number, lines in by_train.items():
         for line in lines:
             line.soonest_day = _soonest_day(opening)
-            if any(job.tasks[0].cause == "wheels" for job in line.jobs):
+            if any(job.cause == "wheels" for job in line.jobs):
                 line.wheel_chance = round(float(needs.wheels.chances[number]), 3)
     return [line for lines in by_train.values() for line in lines]
 
@@ -147,7 +147,7 @@ def _planned_job(work: Work, train: NamedTrain, is_firm: bool) -> Job:
     name = train.levels[work.level].name if isinstance(work, LevelWork) else None
     reason = f"Planned {name}." if name else "A booked visit; no work is known for it."
     certainty: Certainty = "firm" if is_firm else "provisional"
-    return Job(work, [Task(cause="planned", reason=reason, certainty=certainty)])
+    return Job.of(work, [Task(cause="planned", reason=reason, certainty=certainty)])
 
 
 def _visit(line: Line, shop: Shop, today: Today) -> Visit:
@@ -164,7 +164,7 @@ def _visit(line: Line, shop: Shop, today: Today) -> Visit:
         latest_day=latest_day,
         latest_date=today.date_of(latest_day),
         overdue=line.latest_day < 0,
-        cause=line.leading_task.cause,
+        cause=line.cause,
         level=level,
         pit_h=round(pit_h, 2),
         lathe_h=round(lathe_h, 2),
@@ -200,7 +200,7 @@ def _warnings(line: Line, today: Today) -> Iterator[str]:
 
 
 def _in_a_line(level: str | None, jobs: Sequence[Job]) -> str:
-    wheels = [job for job in jobs if job.tasks[0].cause == "wheels"]
+    wheels = [job for job in jobs if job.cause == "wheels"]
     turned = sum(job.takes_place for job in wheels)
     parts = [f"planned {level}"] if level else []
     if turned:
@@ -209,7 +209,7 @@ def _in_a_line(level: str | None, jobs: Sequence[Job]) -> str:
         parts.append(
             f"{measured} more to measure" if turned else f"measure {count(measured, 'wheelset')}"
         )
-    if alerts := sum(job.tasks[0].cause == "predicted" for job in jobs):
+    if alerts := sum(job.cause == "predicted" for job in jobs):
         parts.append(count(alerts, "open alert"))
     line = ", ".join(parts) or "booked visit"
     return line[:1].upper() + line[1:]

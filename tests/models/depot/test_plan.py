@@ -135,7 +135,7 @@ def test_a_plan_keeps_to_capacity_open_days_and_bookings_and_drops_nothing(seed)
 def simulated(fleet, jobs, shop, calendar, replications=1):
     made = make_plan(fleet, jobs, {}, shop, calendar)
     causes = {work: PREDICTED for own in jobs.values() for work in own}
-    calls = Calls(fleet, made, causes, [], shop, calendar)
+    calls = Calls(fleet, made, causes, [], np.empty((0, 1)), shop, calendar)
     return made, look_ahead(fleet, made, calls, shop, calendar, replications, seed=0)
 
 
@@ -177,7 +177,7 @@ def test_a_forecast_ends_when_a_level_joins_one_that_is_overdue():
     planned = make_plan(fleet, {}, {}, shop, calendar)
     first = planned.visits[0].level
     assert first.best_day < first.joins_from_day
-    calls = Calls(fleet, planned, {}, [], shop, calendar)
+    calls = Calls(fleet, planned, {}, [], np.empty((0, 1)), shop, calendar)
     assert (calls.draw(np.ones(1), np.random.default_rng(0))["join_h"] >= 0).all()
     days = look_ahead(fleet, planned, calls, shop, calendar, 1, 0)
     assert days["arrivals"][0, :2].sum() == 1
