@@ -120,7 +120,7 @@ class Shards(ExitStack, Generic[Kept]):
 @contextmanager
 def meanwhile(work: Callable[[], object], *, in_parallel: bool) -> Iterator[None]:
     """`work` is done by the end of the block. What it changes in memory may be lost."""
-    if not in_parallel or START_METHOD != "fork":
+    if not in_parallel:
         work()
         yield
         return
@@ -131,10 +131,10 @@ def meanwhile(work: Callable[[], object], *, in_parallel: bool) -> Iterator[None
 
 
 def shards_for(inputs: int) -> int:
-    if inputs < MANY_INPUTS:
+    """One, unless the processes can be forked: sending them their data would take too long."""
+    if sys.platform != "linux" or inputs < MANY_INPUTS or multiprocessing.current_process().daemon:
         return 1
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    return min(cores or 1, _MOST_SHARDS)
+    return min(len(os.sched_getaffinity(0)), _MOST_SHARDS)
 
 
 def _settle_in(make: Callable[[], object]) -> None:

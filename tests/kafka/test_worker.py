@@ -2,9 +2,14 @@
 
 import asyncio
 import json
+import os
+import signal
+import sys
 import time
 from itertools import count
+from pathlib import Path
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from connectors.kafka.producing import open_producer
@@ -122,3 +127,19 @@ async def test_the_fleets_alerts_come_though_the_inputs_never_pause(kafka, servi
             await asyncio.sleep(0.5)
             kinds = {alert["kind"] for alert in await read_values(kafka, "alerts")}
         sending.cancel()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it finds the process in /proc")
+async def test_a_worker_that_loses_its_second_process_stops_and_loses_nothing(kafka, services):
+    first, readings = services.start("worker").wait_ready(), [wheel(day=day) for day in (0, 10)]
+    assert "railwatch_describer_process_resident_memory_bytes" in first.get("/metrics")[1]
+    pid = first.process.pid
+    (describer,) = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    os.kill(int(describer), signal.SIGKILL)
+    await publish(kafka, readings)
+    assert first.process.wait(40) == 1
+    assert "one of its processes was killed" in first.log and "Traceback" not in first.log
+
+    services.start("worker")
+    await drained(kafka)
+    await assert_live_equals(kafka, replayed(Settings(), readings))

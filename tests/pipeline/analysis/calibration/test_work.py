@@ -3,6 +3,7 @@
 import json
 import math
 import random
+import sys
 import tomllib
 from datetime import UTC, datetime, timedelta
 
@@ -11,7 +12,9 @@ import pytest
 
 from connectors.messages.decoding import decode
 from models.wheel_work.practice import Practice, Running, Threshold
+from pipeline.analysis import work_history
 from pipeline.analysis.backtests.wheel_work import backtest_work
+from pipeline.analysis.calibration import wear
 from pipeline.analysis.calibration.config import with_practices
 from pipeline.analysis.calibration.fleet import calibrate_fleet
 from pipeline.analysis.calibration.work import calibrate_work
@@ -123,3 +126,14 @@ def test_each_class_with_enough_visits_gets_its_own_practice():
     wheels = settings_of(with_practices(CONFIG, learn(messages))).wheels
     early, late = (wheels.of_class(name).work.near[FLANGE] for name in ("early", "late"))
     assert early.margin_mm - late.margin_mm == pytest.approx(1.5, abs=0.2)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_number_of_processes_changes_no_fitted_value(monkeypatch):
+    messages, fits = history(1, 1.0), []
+    for count in (1, 3):
+        for module in (wear, work_history):
+            monkeypatch.setattr(module, "shards_for", lambda _, count=count: count)
+        fits.append(calibrate_fleet(messages, settings_of(CONFIG), lambda done, total: None))
+    assert fits[0].laws and fits[0].practices
+    assert fits[0].added_to("") == fits[1].added_to("")
