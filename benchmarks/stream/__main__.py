@@ -42,7 +42,7 @@ WORKLOADS = {
 }
 MAKERS = {"wheels": wheel_stream, "diagnostics": diagnostic_stream}
 # A slow contender is timed on the start of the stream, which is its cheaper part.
-SHARE_OF_STREAM = {PER_EVENT_QUIX: 0.12, PER_EVENT_FAUST: 0.04, RELEASE: 0.2}
+SHARE_OF_STREAM = {PER_EVENT_QUIX: 0.12, PER_EVENT_FAUST: 0.04}
 
 
 def speed(new_rig: Callable[[str], Rig], workload: Workload, size: float, rounds: int) -> None:
