@@ -1,7 +1,7 @@
 """One Kafka record to its fate: applied, a repeat, sent on to its partition, or rejected."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from aiokafka import ConsumerRecord
 
@@ -41,13 +41,23 @@ class Router:
         self.moved = self.repeats = 0
         self.rejected: Counter[Cause] = Counter()
 
-    def route(self, record: ConsumerRecord) -> None:
+    def read_ahead(self, records: Sequence[ConsumerRecord]) -> list[Message | None]:
+        """One step for many records is quicker, as its code stays in the processor's cache."""
+        messages: list[Message | None] = []
+        for record in records:
+            try:
+                messages.append(decode(record.value, self._zone))
+            except Exception:
+                messages.append(None)  # `route` meets the error again, in the record's turn
+        return messages
+
+    def route(self, record: ConsumerRecord, read: Message | None) -> None:
         mark = marks.mark_of(record) if record.headers else None
         try:
             if mark == marks.REBUILD:
                 self._rebuild((record.value or b"").decode(errors="replace"))
                 return
-            message = self._decode(record, mark)
+            message = self._decode(record, mark, read)
             home, *others = streams_of(message)
             if not self._is_own(message, mark):
                 self.moved += 1
@@ -78,12 +88,14 @@ class Router:
         self.forwarding = False
         return waiting
 
-    def _decode(self, record: ConsumerRecord, mark: bytes | None) -> Message:
+    def _decode(
+        self, record: ConsumerRecord, mark: bytes | None, read: Message | None = None
+    ) -> Message:
         if mark == marks.UNREADABLE:
             raise Refused("oversize", UNREADABLE_REASON)
         if record.offset in self._faulty_offsets:
             raise Refused("internal", "Railwatch failed on this record; see the worker's log")
-        return decode(record.value, self._zone)
+        return read or decode(record.value, self._zone)
 
     def _is_own(self, message: Message, mark: bytes | None) -> bool:
         """The key is not trusted: producers differ in their partitioners, or send none."""

@@ -116,10 +116,10 @@ class VehicleTask:
             return  # it is fetched again
         self._now_s = time.time()
         alerts_before = len(self._alerts)
-        route = self._router.route
+        route, messages = self._router.route, self._router.read_ahead(batch.records)
         for done, record in enumerate(batch.records):
             try:
-                route(record)
+                route(record, messages[done])
             except InputsNeeded:
                 self._needs_kept = True
                 batch = replace(batch, end=record.offset, records=batch.records[:done])
