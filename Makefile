@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-ON_KAFKA := tests/kafka tests/chaos
+ON_SERVERS := tests/kafka tests/chaos tests/deploy tests/test_installation.py
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint kafka chaos mutants bench
@@ -10,12 +10,12 @@ demo: .venv/installed
 	$(BIN)/railwatch demo --out out/demo
 
 # Tests against Kafka, Prometheus or a browser skip without them, and say what to install.
-# Those on Kafka mostly wait, so they run beside the others, and their output comes last.
+# Those on servers often wait, so they run beside the others, and their output comes last.
 test: .venv/installed-test
 	@mkdir -p out
-	$(BIN)/pytest $(ON_KAFKA) -o cache_dir=out/kafka-cache > out/kafka-tests.log 2>&1 & on_kafka=$$!; \
-	$(BIN)/pytest $(addprefix --ignore=,$(ON_KAFKA)); others=$$?; \
-	wait $$on_kafka; on_kafka=$$?; cat out/kafka-tests.log; exit $$((others || on_kafka))
+	$(BIN)/pytest $(ON_SERVERS) -o cache_dir=out/server-cache > out/server-tests.log 2>&1 & beside=$$!; \
+	$(BIN)/pytest $(addprefix --ignore=,$(ON_SERVERS)); others=$$?; \
+	wait $$beside; beside=$$?; cat out/server-tests.log; exit $$((others || beside))
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
