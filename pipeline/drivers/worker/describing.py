@@ -4,11 +4,10 @@ import asyncio
 import os
 import sys
 from collections.abc import AsyncIterator, Sequence
-from concurrent.futures.process import BrokenProcessPool
 from itertools import chain
 
 from connectors.messages.inputs import STREAMS, Stream
-from pipeline.core.processes import Child, ProcessLost
+from pipeline.core.processes import Child
 from pipeline.processors.stage import Change, Encoded, Stage, encoded
 from pipeline.processors.topology import make_processor
 from pipeline.settings import Settings
@@ -43,8 +42,6 @@ async def described(
             futures.append(child.submit(Describer.describe, stream, part))
         for future in futures:
             yield await asyncio.wrap_future(future)
-    except BrokenProcessPool:
-        raise ProcessLost from None
     finally:
         for future in futures:
             future.cancel()
