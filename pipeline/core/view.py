@@ -61,6 +61,8 @@ class FleetView:
         """The summaries that hold verdicts on alerts. Verdicts alone do not make a vehicle."""
         self.fleet: FleetReport | None = None
         self.forecasts: dict[str, DepotForecast] = {}
+        self.encoded_forecasts: dict[str, bytes] = {}
+        """A view for planning has these instead: it only asks whether one has changed."""
         self.rejected: deque[Rejected] = deque(maxlen=REJECTED_KEPT)
         self.rejected_by_cause: Counter[Cause] = Counter()
         self.fates: Fates | None = None
@@ -88,8 +90,7 @@ class FleetView:
         elif topic == "fleet":
             self.fleet = FleetReport.model_validate_json(value)
         elif topic == "forecasts":
-            forecast = DepotForecast.model_validate_json(value)
-            self.forecasts[forecast.depot] = forecast
+            self._apply_forecast(key, value)
         else:
             self.rejected.append(Rejected.model_validate_json(value))
             self.rejected_by_cause[self.rejected[-1].cause] += 1
@@ -127,6 +128,19 @@ class FleetView:
     def _spill_if_large(self) -> SpillFile | None:
         is_large = max(len(self.wheelsets), len(self.resolved_alerts)) > _MOST_IN_MEMORY
         return self._spill if is_large or self._for_planning else None
+
+    def _apply_forecast(self, depot: str, json: bytes) -> None:
+        if self._for_planning:
+            self.encoded_forecasts[depot] = json
+            return
+        forecast = DepotForecast.model_validate_json(json)
+        for visit in forecast.work:
+            visit.slim()
+            for task in visit.tasks:
+                share_values(task, "measured")
+                for reading in task.readings:
+                    share_values(reading, "value", "limit", "target")
+        self.forecasts[forecast.depot] = forecast
 
     def _apply_wheelset(self, json: bytes) -> None:
         wheelset = Wheelset(json, self._spill_if_large())
@@ -200,6 +214,7 @@ class FleetView:
             self._file_summary(vehicle, part, None)
         elif topic == "forecasts":
             self.forecasts.pop(key, None)
+            self.encoded_forecasts.pop(key, None)
         elif topic == "alerts":
             for by_id in (self.open_alerts, self.escalations):
                 by_id.pop(key, None)

@@ -3,10 +3,14 @@
 import asyncio
 import logging
 import time
+from collections.abc import Mapping
 from functools import partial
+
+from aiokafka import AIOKafkaProducer
 
 from connectors.errors import RailwatchError
 from connectors.kafka.connecting import BROKER_TROUBLE
+from connectors.kafka.metadata import TopicInfo
 from connectors.kafka.producing import open_producer
 from connectors.kafka.sending import keyed, send_all
 from connectors.kafka.topics import ensure_topics
@@ -55,24 +59,31 @@ async def _publish_for_ever(follower: Follower, settings: Settings) -> None:
             revisions = view, [view.revisions[topic] for topic in _INPUTS]
             if revisions == done or not follower.caught_up.is_set():
                 continue
-            started, frozen = clock(), view.copy()
-            forecasts, alerts = await asyncio.to_thread(forecast_depots, frozen, settings)
-            changed: dict[str, bytes | None] = dict.fromkeys(frozen.forecasts)
-            for forecast in forecasts:
-                changed[forecast.depot] = forecast.encode()
-                if frozen.forecasts.get(forecast.depot) == forecast:
-                    del changed[forecast.depot]
-            records = [keyed(topics, kafka.topic("forecasts"), *each) for each in changed.items()]
-            records += [
-                keyed(topics, kafka.topic("alerts"), alert.id, alert.encode()) for alert in alerts
-            ]
-            async with asyncio.timeout(_SEND_TIMEOUT_S):
-                await send_all(producer, records)
-            # The next forecast must know these episodes, even before they come back to us.
-            for alert in alerts:
-                view.apply("alerts", alert.id, alert.encode())
+            started = clock()
+            depots = await _publish(view, settings, producer, topics)
             done = revisions
-            if forecasts:
+            if depots:
                 await asyncio.sleep(
                     max(settings.forecast.interval_s, _REST_FACTOR * (clock() - started))
                 )
+
+
+async def _publish(
+    view: FleetView, settings: Settings, producer: AIOKafkaProducer, topics: Mapping[str, TopicInfo]
+) -> int:
+    """Returns the number of depots. Nothing of this forecast stays in memory during the next."""
+    kafka, frozen = settings.kafka, view.copy()
+    forecasts, alerts = await asyncio.to_thread(forecast_depots, frozen, settings)
+    changed: dict[str, bytes | None] = dict.fromkeys(frozen.encoded_forecasts)
+    for forecast in forecasts:
+        changed[forecast.depot] = encoded = forecast.encode()
+        if frozen.encoded_forecasts.get(forecast.depot) == encoded:
+            del changed[forecast.depot]
+    records = [keyed(topics, kafka.topic("forecasts"), *each) for each in changed.items()]
+    records += [keyed(topics, kafka.topic("alerts"), alert.id, alert.encode()) for alert in alerts]
+    async with asyncio.timeout(_SEND_TIMEOUT_S):
+        await send_all(producer, records)
+    # The next forecast must know these episodes, even before they come back to us.
+    for alert in alerts:
+        view.apply("alerts", alert.id, alert.encode())
+    return len(forecasts)

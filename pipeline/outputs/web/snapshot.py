@@ -71,11 +71,11 @@ class Snapshot:
 
     @cached_property
     def work(self) -> Listing[DepotVisit]:
-        visits = [
-            DepotVisit(depot=depot, **vars(visit))
-            for depot, forecast in sorted(self.view.forecasts.items())
-            for visit in forecast.work
-        ]
+        visits = []
+        for depot, forecast in sorted(self.view.forecasts.items()):
+            for visit in forecast.work:
+                visits.append(DepotVisit(depot=depot, **vars(visit)))
+                visits[-1].slim()
         visits.sort(key=lambda visit: (visit.day, not visit.overdue, visit.latest_day))
         searched = ("train", "vehicles", "depot", "reason")
         return Listing(visits, searched, ("train", "depot", "day", "latest_day"), "")
