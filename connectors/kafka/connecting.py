@@ -13,6 +13,7 @@ from aiokafka import client as aiokafka_client
 from aiokafka import errors
 from aiokafka.client import AIOKafkaClient
 from aiokafka.conn import AIOKafkaConnection, CloseReason
+from aiokafka.producer.message_accumulator import MessageAccumulator
 from aiokafka.protocol.metadata import MetadataRequest
 
 from connectors.errors import InputError, RailwatchError
@@ -201,6 +202,13 @@ async def _bootstrap_with_brokers(client: Any) -> None:
         raise errors.KafkaConnectionError("the cluster has no live broker")
 
 
+def _retry_unless_failed(accumulator: Any, batch: Any) -> None:
+    """A producer that is fenced while a batch waits for its retry has failed that batch."""
+    if not batch.future.done():
+        _retry(accumulator, batch)
+
+
+_retry, MessageAccumulator.reenqueue = MessageAccumulator.reenqueue, _retry_unless_failed
 _bootstrap, AIOKafkaClient.bootstrap = AIOKafkaClient.bootstrap, _bootstrap_with_brokers
 _send, AIOKafkaConnection.send = AIOKafkaConnection.send, _send_if_open
 # aiokafka would have the broker make any topic that it asks about, with the wrong settings.

@@ -3,8 +3,10 @@ from types import SimpleNamespace
 
 import pytest
 import uvloop
+from aiokafka import TopicPartition
 from aiokafka.cluster import ClusterMetadata
 from aiokafka.errors import ProducerFenced
+from aiokafka.producer.message_accumulator import MessageAccumulator
 from aiokafka.protocol.metadata import MetadataRequest
 
 from connectors.kafka.connecting import BROKER_TROUBLE
@@ -103,3 +105,25 @@ async def test_state_is_restored_only_once_a_pending_transaction_on_it_has_ended
             restoring = asyncio.create_task(PartitionedTable.restore(table, kafka, 0, lambda: None))
             await asyncio.wait([restoring], timeout=2)
         assert dict(await restoring) == {"0291": state}
+
+
+async def test_a_batch_is_retried_unless_its_producer_was_fenced_meanwhile(kafka):
+    await ensure_topics(kafka, patient=True)
+    partition = TopicPartition(kafka.topic("alerts"), 0)
+    async with open_producer(kafka) as producer:
+        await producer.partitions_for(partition.topic)
+        waiting = MessageAccumulator(producer.client.cluster, 1000, 0, 30)
+        delivery = await waiting.add_message(partition, None, b"alert", 1)
+
+        def take_batches():
+            by_broker, _ = waiting.drain_by_nodes(ignore_nodes=[])
+            return [batch for own in by_broker.values() for batch in own.values()]
+
+        (batch,) = take_batches()
+        waiting.reenqueue(batch)
+        assert take_batches() == [batch]
+        waiting.fail_all(ProducerFenced())
+        with pytest.raises(ProducerFenced):
+            await delivery
+        waiting.reenqueue(batch)
+        assert take_batches() == []
